@@ -1,0 +1,102 @@
+"""Floating-point or exact rational arithmetic behind one interface, so that one solver serves both."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from heatfd import limits
+from heatfd.errors import InputError
+
+Real: TypeAlias = Fraction | float  # a value from the file: a Fraction wherever it is rational
+Array: TypeAlias = np.ndarray[Any, Any]  # of floats, or of Fractions
+Value: TypeAlias = Any  # a scalar or an array, in the arithmetic of the run
+
+EPSILON = 2.0**-52
+ROUND_OFF = 1e-9  # numbers this close, relatively, were meant to be equal
+
+
+class Arithmetic:
+    def __init__(self, exact: bool) -> None:
+        self.exact = exact
+
+    def number(self, value: Real, name: str = "a value") -> Value:
+        if not self.exact:
+            return float(value)
+        if isinstance(value, float):
+            raise not_rational(name, value)
+        return Fraction(value)
+
+    def array(self, values: Iterable[Real], name: str = "a value") -> Array:
+        return np.array([self.number(value, name) for value in values], dtype=object if self.exact else float)
+
+    def full(self, shape: int | tuple[int, ...], value: Value = 0) -> Array:
+        """A new array, filled by broadcasting."""
+        if self.exact:
+            return np.full(shape, Fraction(0), dtype=object) + value  # type: ignore[no-any-return]
+        return np.full(shape, value, dtype=float)
+
+    def check_growth(self, values: Array, where: str) -> None:
+        """Stop exact arithmetic before its numbers outgrow any use."""
+        if self.exact and max(map(bits, values.flat)) > limits.FRACTION_DIGITS * math.log2(10):
+            raise InputError(
+                f"the fractions pass {limits.FRACTION_DIGITS:,} digits {where}. Stop sooner, or leave out --fractions."
+            )
+
+
+FLOATS = Arithmetic(exact=False)
+FRACTIONS = Arithmetic(exact=True)
+
+
+def not_rational(name: str, value: float, where: str = "") -> InputError:
+    return InputError(
+        f"{name} comes to {value:.10g}...{where}, which is not rational, so exact fractions are out of reach. "
+        "Leave out --fractions."
+    )
+
+
+def bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def floats(values: Value) -> Array:
+    return np.asarray(values, dtype=float)
+
+
+def largest(values: Value) -> float:
+    """The largest magnitude; NaN if there is one."""
+    return float(np.abs(floats(values)).max(initial=0.0))
+
+
+def all_finite(values: Value) -> bool:
+    return bool(np.isfinite(floats(values)).all())
+
+
+def nearly_equal(a: Real, b: Real) -> bool:
+    return math.isclose(a, b, rel_tol=ROUND_OFF)
+
+
+def tidy(value: Real) -> Real:
+    """A float that is a short decimal but for round-off becomes that decimal."""
+    if isinstance(value, float) and math.isfinite(value):
+        short = f"{value:.10g}"
+        if math.isclose(float(short), value, rel_tol=8 * EPSILON):
+            return Fraction(short)
+    return value
+
+
+def plain(value: Real, digits: int = 6) -> str:
+    """A number for a heading or a message: whole if it is a short decimal, else to `digits` figures."""
+    number = float(value) + 0.0
+    return f"{number:.{max(digits, 10) if isinstance(tidy(number), Fraction) else digits}g}"
+
+
+def typeable(value: Real) -> str:
+    """A number as it could be typed back into a problem file without loss."""
+    if isinstance(tidy(float(value)), Fraction):
+        return plain(value)
+    if isinstance(value, Fraction) and bits(value) < 40:
+        return f'"{value}"'
+    return f"{float(value):.12g}"

@@ -1,0 +1,40 @@
+"""Bounds on input and work, set well above real use so that a slip of the finger fails at once."""
+
+import os
+
+from heatfd.errors import InputError
+
+PROBLEM_BYTES = 1_000_000
+DATA_BYTES = 20_000_000
+FORMULA_LENGTH = 10_000
+FORMULA_DEPTH = 60
+FORMULA_SIZE = 200_000  # operations, once derivatives are written out
+DEFINITIONS = 1_000  # constants and tables together; also layers
+FRACTION_DIGITS = 1_000
+FRACTION_WORK = 20_000  # nodes × steps
+
+# These four cost only time or memory, so the user may lift them.
+NODES = 12_000_000
+STEPS = 100_000_000
+WORK = 200_000_000_000  # nodes × steps
+KEPT_VALUES = 50_000_000
+
+LIFT = "HEATFD_NO_LIMITS"
+
+
+def within(amount: float, limit: int) -> bool:
+    lifted = os.environ.get(LIFT, "") not in ("", "0")
+    # Past 2^53 a count is no longer exact as a float, lifted or not.
+    return amount <= (2**53 if lifted else limit)
+
+
+def require(amount: float, limit: int, what: str, remedy: str) -> None:
+    """Refuse an amount above one of the limits that can be lifted."""
+    if not within(amount, limit):
+        size = f"{amount:,.0f}" if amount < 1e15 else "over 1e15"
+        raise InputError(f"that makes {size} {what}, and the limit is {limit:,}. {remedy}, or set {LIFT}=1.")
+
+
+def require_work(nodes: int, steps: float) -> None:
+    require(steps, STEPS, "time steps", "Use a larger k or a shorter run")
+    require(nodes * steps, WORK, "node updates (nodes × steps)", "Use a larger h or k")
