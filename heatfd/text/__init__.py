@@ -1,0 +1,1 @@
+"""The one way in for text: problem files, measured data and hand-worked tables."""
