@@ -1,0 +1,134 @@
+"""The built-in functions and constants, and tables of measurements as functions."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from heatfd.arithmetic import Array, Real, Value, floats
+from heatfd.formula.tree import ONE, TWO, ZERO, Function, Node, call, choice, number
+
+CONSTANTS = {"pi": number(math.pi, "pi"), "e": number(math.e, "e")}
+EXTREMES = ("min", "max")
+
+
+def root(value: Real, degree: int) -> Fraction | None:
+    """The positive root of a positive rational, if it is rational."""
+    if isinstance(value, float) or value < 0 or degree > 64:
+        return None
+    parts = value.as_integer_ratio()
+    if max(parts).bit_length() > 1000:
+        return None
+    found = Fraction(*(math.isqrt(part) if degree == 2 else round(part ** (1 / degree)) for part in parts))
+    return found if found**degree == value else None
+
+
+def _only_at(argument: int, result: int) -> Callable[[Real], Fraction | None]:
+    return lambda x: Fraction(result) if isinstance(x, Fraction) and x == argument else None
+
+
+def _special_angles(function: Callable[[float], float]) -> Callable[[Real], Fraction | None]:
+    """At rational multiples of pi, the only rational values are 0, ±1/2 and ±1, all at multiples of pi/12."""
+
+    def exactly(angle: Real) -> Fraction | None:
+        twelfths, doubled = 12 * float(angle) / math.pi, 2 * function(float(angle))
+        on_a_twelfth = abs(twelfths) < 1e6 and math.isclose(twelfths, round(twelfths), rel_tol=1e-15)
+        if on_a_twelfth and abs(doubled) < 3 and abs(doubled - round(doubled)) < 1e-9:
+            return Fraction(round(doubled), 2)
+        return None
+
+    return exactly
+
+
+def _exact_log10(x: Real) -> Fraction | None:
+    power = round(math.log10(x))
+    return Fraction(power) if isinstance(x, Fraction) and x == Fraction(10) ** power else None
+
+
+def _special(name: str) -> Callable[[Value], Value]:
+    def on_array(x: Value) -> Value:
+        if np.size(x) < 100_000:  # below this, the loop is quicker than importing SciPy
+            return np.vectorize(getattr(math, name), otypes=[float])(x)
+        import scipy.special
+
+        return getattr(scipy.special, name)(x)
+
+    return on_array
+
+
+def apply(name: str, argument: Node) -> Node:
+    return call(FUNCTIONS[name], argument)
+
+
+def _bell(x: Node) -> Node:
+    return number(2 / math.sqrt(math.pi)) * apply("exp", -(x**TWO))
+
+
+FUNCTIONS: dict[str, Function] = {
+    function.name: function
+    for function in (
+        Function("sin", np.sin, math.sin, _special_angles(math.sin), lambda x: apply("cos", x)),
+        Function("cos", np.cos, math.cos, _special_angles(math.cos), lambda x: -apply("sin", x)),
+        Function("tan", np.tan, math.tan, _special_angles(math.tan), lambda x: ONE + apply("tan", x) ** TWO),
+        Function("asin", np.arcsin, math.asin, _only_at(0, 0), lambda x: ONE / apply("sqrt", ONE - x**TWO)),
+        Function("acos", np.arccos, math.acos, _only_at(1, 0), lambda x: -ONE / apply("sqrt", ONE - x**TWO)),
+        Function("atan", np.arctan, math.atan, _only_at(0, 0), lambda x: ONE / (ONE + x**TWO)),
+        Function("sinh", np.sinh, math.sinh, _only_at(0, 0), lambda x: apply("cosh", x)),
+        Function("cosh", np.cosh, math.cosh, _only_at(0, 1), lambda x: apply("sinh", x)),
+        Function("tanh", np.tanh, math.tanh, _only_at(0, 0), lambda x: ONE - apply("tanh", x) ** TWO),
+        Function("exp", np.exp, math.exp, _only_at(0, 1), lambda x: apply("exp", x)),
+        Function("ln", np.log, math.log, _only_at(1, 0), lambda x: ONE / x),
+        Function("log", np.log, math.log, _only_at(1, 0), lambda x: ONE / x),
+        Function("log10", np.log10, math.log10, _exact_log10, lambda x: number(1 / math.log(10)) / x),
+        Function("sqrt", np.sqrt, math.sqrt, lambda x: root(x, 2), lambda x: ONE / (TWO * apply("sqrt", x))),
+        Function(
+            "abs",
+            np.abs,
+            abs,
+            lambda x: abs(x) if isinstance(x, Fraction) else None,
+            lambda x: choice(Node("<", x, ZERO), -ONE, ONE),
+        ),
+        Function("erf", _special("erf"), math.erf, _only_at(0, 0), _bell),
+        Function("erfc", _special("erfc"), math.erfc, _only_at(0, 1), lambda x: -_bell(x)),
+    )
+}
+
+
+def interpolation(name: str, arguments: Sequence[Real], results: Sequence[Real], typed: bool = False) -> Function:
+    """Straight lines through the points, held level beyond them. The evaluator enforces the range.
+
+    With `typed`, each float stands for the decimal it was read from.
+    """
+    knots, values = floats(arguments), floats(results)
+    with np.errstate(all="ignore"):
+        gradients = np.concatenate([[0.0], np.diff(values) / np.diff(knots), [0.0]])
+
+    def exactly(x: Real) -> Fraction | None:
+        i = min(max(bisect_right(arguments, x) - 1, 0), len(arguments) - 2)
+        x0, x1, y0, y1 = (
+            Fraction(str(value)) if typed else value for value in (*arguments[i : i + 2], *results[i : i + 2])
+        )
+        result = y0 + (y1 - y0) * (x - x0) / (x1 - x0) if x1 > x0 else y1
+        return result if isinstance(result, Fraction) else None
+
+    def gradient_at(x: Value) -> Value:
+        return gradients[np.searchsorted(knots, x, side="right") - (x == knots[-1])]
+
+    def line(x: Value) -> Value:
+        return np.interp(x, knots, values)
+
+    slope = Function(f"{name}'", gradient_at, _scalar(gradient_at), lambda x: None, lambda x: ZERO)
+    return Function(name, line, _scalar(line), exactly, lambda x: call(slope, x), knots)
+
+
+def covered(knots: Array) -> tuple[float, float]:
+    """A table's range, widened by round-off."""
+    first, last = float(knots[0]), float(knots[-1])
+    slack = 1e-10 * (last - first) + 1e-15 * max(abs(first), abs(last))
+    return first - slack, last + slack
+
+
+def _scalar(function: Callable[[Value], Value]) -> Callable[[float], float]:
+    return lambda x: float(function(x))
