@@ -1,0 +1,105 @@
+"""[constants] and [tables]: the user's own names, which may use each other."""
+
+import re
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from heatfd import limits
+from heatfd.errors import InputError, closest, shortened
+from heatfd.formula.lexer import NAME, plain_text, tokenize
+from heatfd.formula.scope import RESERVED
+from heatfd.formula.tree import number
+from heatfd.formula.variables import Variables, spelt_out
+from heatfd.log import Log
+from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.keys import top_level
+
+
+class Definitions:
+    def __init__(self, entries: Entries) -> None:
+        self._scope = entries.scope
+        self._entries: dict[str, Entry] = {}
+        self._tables: set[str] = set()
+        self.files: list[Path] = []
+        for section in ("constants", "tables"):
+            entry = entries.get(section)
+            for name, value in entry.table().items() if entry else ():
+                self._add(section, name, value)
+
+    def _add(self, section: str, name: str, value: Any) -> None:
+        entry = Entry(f"{section}.{shortened(name)}", value, self._scope)
+        spelt = spelt_out(plain_text(name))
+        if not re.fullmatch(NAME, spelt) or spelt in RESERVED:
+            raise entry.fault("that name cannot be used. Start with a letter, and avoid the built-in functions.")
+        if spelt in self._entries:
+            raise entry.fault(f"that name is already taken by {self._entries[spelt].key}. Rename one.")
+        if len(self._entries) == limits.DEFINITIONS:
+            raise InputError(f"there are more than {limits.DEFINITIONS:,} constants and tables. Use fewer.")
+        self._entries[spelt] = entry
+        if section == "tables":
+            self._tables.add(spelt)
+
+    def evaluate(self, folder: Path, log: Log) -> None:
+        """Put each definition in scope, after those it uses."""
+        uses = {name: self._names_in(entry) for name, entry in self._entries.items()}
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            circle = shortened(" -> ".join(reversed(error.args[1])), 200)
+            raise InputError(f"[constants] go round in a circle: {circle}. Give one of them a number.") from None
+        for name in order:
+            entry = self._entries[name]
+            try:
+                self._define(name, entry, folder, log)
+            except InputError:
+                self._refuse_if_misplaced(name, only_text=True)
+                raise
+
+    def _define(self, name: str, entry: Entry, folder: Path, log: Log) -> None:
+        if name in self._tables:
+            from heatfd.problem.tables import read_table
+
+            self._scope.tables[name] = read_table(name, entry, folder, self.files, log)
+        else:
+            self._scope.constants[name] = number(entry.number(), name)
+
+    def _names_in(self, entry: Entry, depth: int = 0) -> set[str]:
+        if isinstance(entry.value, list) and depth < 2:
+            return set().union(*(self._names_in(item, depth + 1) for item in entry.items()))
+        if not entry.is_text or (depth == 0 and entry.key.startswith("tables.")):
+            return set()
+        with entry.blamed():
+            _, tokens = tokenize(entry.value, self._entries)
+        return {spelt_out(token.text) for token in tokens} & self._entries.keys()
+
+    def refuse_clashes(self, variables: Variables) -> None:
+        for name in (variables.unknown, *variables.coordinates):
+            if entry := self._entries.get(spelt_out(name)):
+                self._refuse_if_misplaced(spelt_out(name), only_text=False, hedge=True)
+                raise entry.fault(f"{name} is a variable of this problem. Give the constant another name.")
+
+    def refuse_misplaced(self, keys: tuple[str, ...] | None = None) -> None:
+        """An unused name that is also a key was typed below the section heading by mistake."""
+        for name in self._entries:
+            if name not in self._scope.used and (keys is None or top_level(name) in keys):
+                self._refuse_if_misplaced(name, only_text=False)
+
+    def refuse_unused(self, names: Iterable[str]) -> None:
+        for name in names:
+            if spelt_out(name) not in self._scope.used:
+                match = closest(name, [other for other in self._entries if other != spelt_out(name)])
+                advice = f"Did you mean constants.{match}?" if match else "Check its spelling and case."
+                raise InputError(f"--set constants.{name} changes nothing: no formula uses {name}. {advice}")
+
+    def _refuse_if_misplaced(self, name: str, only_text: bool, hedge: bool = False) -> None:
+        entry = self._entries[name]
+        # A capital K, H or R is an everyday constant, whatever the keys k, h and r mean.
+        if not top_level(name) or (len(name) == 1 and (name.isupper() or only_text)):
+            return
+        section = entry.key.partition(".")[0]
+        clash = f" If it is a constant, rename it: {name} is a variable of this problem." if hedge else ""
+        raise entry.fault(
+            f"{name} is a top-level key, but stands below [{section}]. Move the line above [{section}].{clash}"
+        ) from None
