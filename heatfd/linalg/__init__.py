@@ -1,0 +1,1 @@
+"""Linear and nonlinear systems. Nothing here knows of heat."""

@@ -1,0 +1,67 @@
+"""A tridiagonal system whose first or last row may only hold an end value, as a book would solve it."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from heatfd.arithmetic import Array
+from heatfd.linalg.factor import factorise
+from heatfd.linalg.tridiagonal import Solver, Tridiagonal
+
+Held: TypeAlias = tuple[bool, bool]
+Trace: TypeAlias = Callable[[object], None] | None
+
+
+class Solve(NamedTuple):
+    """A record of one solve, for the unknowns from node `first` on."""
+
+    first: int
+    matrix: Tridiagonal
+    rhs: Array
+    solution: Array
+    solver: Solver
+
+
+def free_nodes(held: Held, size: int) -> slice:
+    return slice(int(held[0]), size - held[1])
+
+
+def held_ends(matrix: Tridiagonal, held: Held) -> list[tuple[int, int, Array, Array]]:
+    """For each held end: its index, its neighbour's, its row's entry for the neighbour, and the reverse."""
+    ends = ((0, 1, matrix.upper.T[0], matrix.lower.T[1]), (-1, -2, matrix.lower.T[-1], matrix.upper.T[-2]))
+    return [end for end, is_held in zip(ends, held, strict=True) if is_held]
+
+
+def eliminated(matrix: Tridiagonal, held: Held) -> Tridiagonal:
+    """The rows of the free nodes, with each held end written in terms of its neighbour."""
+    block = matrix.block(free_nodes(held, matrix.diagonal.shape[-1]))
+    for end, _, inward, outward in held_ends(matrix, held):
+        block.diagonal.T[end] -= outward * inward / matrix.diagonal.T[end]
+    return block
+
+
+class System:
+    """Held ends go to the right-hand side, and the rest is factored once. A plate's lines are solved end to end."""
+
+    def __init__(self, matrix: Tridiagonal, held: Held, uses: int = 1, repeats: int = 1, trace: Trace = None) -> None:
+        self._free = free_nodes(held, matrix.diagonal.shape[-1])
+        self._ends = [(*end, matrix.diagonal.T[end[0]]) for end in held_ends(matrix, held)]
+        block = eliminated(matrix, held)
+        self._solver = factorise(block.each(np.ravel), uses, repeats)
+        self._trace = (trace, block) if trace else None
+
+    def solve(self, rhs: Array) -> Array:
+        """The solution, written over `rhs`."""
+        by_node = rhs.T
+        for end, inner, _, outward, own in self._ends:
+            by_node[inner] -= outward * by_node[end] / own
+        free = rhs[..., self._free]
+        given = free.copy() if self._trace else free
+        free[...] = self._solver(free.ravel()).reshape(free.shape)
+        if self._trace:
+            trace, block = self._trace
+            trace(Solve(self._free.start, block, given, free.copy(), self._solver))
+        for end, inner, inward, _, own in self._ends:
+            by_node[end] = (by_node[end] - inward * by_node[inner]) / own
+        return rhs
