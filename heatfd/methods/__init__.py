@@ -1,0 +1,1 @@
+"""The methods. Each module defines its records; `registry` lists them."""

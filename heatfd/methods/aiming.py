@@ -1,0 +1,254 @@
+"""The search for the missing initial values: the secant method for one, Newton's for several."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from heatfd import limits
+from heatfd.arithmetic import Array, floats, largest, plain
+from heatfd.discretize.setup import Setup
+from heatfd.errors import InputError, NumericalError, counted, listing
+from heatfd.linalg.singular import singular_problem
+from heatfd.linalg.tridiagonal import SingularError
+from heatfd.methods.method import Steady
+from heatfd.methods.trajectory import Aimed, Gun, Shot, solve_small
+
+_Fire: TypeAlias = Callable[[Array], Shot]
+
+_TOLERANCE = 1e-11
+_GOOD_ENOUGH = 1e-7  # accepted when round-off allows no better
+_SHOTS = 150
+_REHEARSAL = 1000  # intervals; a finer grid starts from this one's answer
+_UNRESOLVED = 1e-2  # a change this large on another grid means that h is too coarse
+
+
+class _OutOfShotsError(Exception):
+    pass
+
+
+def aim(setup: Setup) -> Steady:
+    problem, nodes = setup.problem, setup.nodes[0]
+    if setup.arithmetic.exact and not problem.linear:
+        raise InputError("shooting only approaches the answer of a nonlinear problem. Leave out --fractions.")
+    limits.require(len(nodes), limits.NODES // 10, "nodes for shooting", "Its error falls as h⁴, so use far fewer")
+    gun = Gun(setup)
+    trials = _given_trials(setup, gun)
+    if len(nodes) > 4 * _REHEARSAL and not problem.linear:
+        rehearsal = _best(_search(setup, gun, trials, np.linspace(nodes[0], nodes[-1], _REHEARSAL + 1)))
+        trials = [rehearsal.trial] if not rehearsal.blew_up else trials
+    shots = _search(setup, gun, trials, nodes)
+    best = _best(shots)
+    ran_out = len(shots) == setup.options.max_iterations
+    if not best.residual <= max(setup.options.tolerance or _TOLERANCE, 0 if ran_out else _GOOD_ENOUGH):
+        raise _failure(setup, gun, shots)
+    gun.verify(best, nodes)
+    if not setup.arithmetic.exact:
+        _check_step(setup, gun, best)
+    if setup.log.trace:
+        h = nodes.item(1) - nodes.item(0)
+        slopes = gun.increments(nodes.item(0), best.path[0].tolist(), h, first=True)
+        listed = shots if shots[-1] is best else [*(shot for shot in shots if shot is not best), best]
+        setup.log.trace(Aimed([gun.names[i] for i in gun.missing], listed, [[h * k for k in row] for row in slopes]))
+    derivatives = dict(zip(gun.names[1:], best.path.T[1:], strict=True))
+    return Steady(best.path[:, 0], {"iterations": len(shots), "residual": best.residual}, derivatives)
+
+
+def _given_trials(setup: Setup, gun: Gun) -> list[Array]:
+    slopes, count = setup.options.slopes, len(gun.missing)
+    if not slopes:
+        return [gun.guess[gun.missing]]
+    if len(slopes) != count and (count, len(slopes)) != (1, 2):
+        wanted = "one or two trials of" if count == 1 else "a trial for each of"
+        raise InputError(
+            f"slopes has {counted(len(slopes), 'value')}. Give {wanted} {listing(gun.names[i] for i in gun.missing)}."
+        )
+    return list(gun.convert(slopes).reshape(-1, count))
+
+
+def _best(shots: list[Shot]) -> Shot:
+    return min(shots, key=lambda shot: math.inf if shot.blew_up else shot.residual)
+
+
+def _search(setup: Setup, gun: Gun, trials: list[Array], nodes: Array) -> list[Shot]:
+    shots: list[Shot] = []
+    most = setup.options.max_iterations or _SHOTS * len(gun.missing)
+    tolerance = 0 if setup.arithmetic.exact else setup.options.tolerance or _TOLERANCE
+
+    def fire(trial: Array) -> Shot:
+        if len(shots) == most:
+            raise _OutOfShotsError
+        # Only the best path is wanted whole, and memory should not grow with the shots.
+        for i, shot in enumerate(shots):
+            if len(shot.path) > 4 * _REHEARSAL and shot is not _best(shots):
+                shots[i] = shot._replace(path=shot.path[[0, -1]])
+        shots.append(gun.fire(trial, nodes))
+        return shots[-1]
+
+    with suppress(_OutOfShotsError):
+        if setup.problem.linear:
+            _superpose(setup, gun, fire, trials, tolerance)
+        elif len(gun.missing) == 1:
+            _secant(fire, [float(trial[0]) for trial in trials], float(gun.scales[gun.missing[0]]), tolerance)
+        else:
+            _newton(fire, trials[0], gun.scales[gun.missing], tolerance)
+    return shots
+
+
+def _probes(fire: _Fire, base: Shot, steps: Array) -> tuple[Array, list[Shot]]:
+    """How the misses change with each missing value, and the shots that showed it."""
+    shots = [fire(base.trial + step) for step in np.diag(steps)]
+    return np.transpose([(shot.misses - base.misses) / step for shot, step in zip(shots, steps, strict=True)]), shots
+
+
+def _superpose(setup: Setup, gun: Gun, fire: _Fire, trials: list[Array], tolerance: float) -> None:
+    """The misses of a linear problem are linear in the trial, so one more shot for each missing value finds it."""
+    shot = fire(trials[0])
+    if shot.blew_up:
+        return
+    # A step as large as the path that the source alone makes, or the difference would drown in round-off.
+    natural = max(largest(gun.reach(shot.path) / floats(gun.scales)), 1)
+    steps = gun.convert(floats(gun.scales[gun.missing]) * (natural if 1e3 < natural < 1e100 else 1))
+    if len(trials) == 2 and trials[1] != trials[0]:
+        steps = trials[1] - trials[0]
+    matrix, probes = _probes(fire, shot, steps)
+    if any(probe.blew_up for probe in probes):
+        return
+    _require_unique(setup, gun, shot, probes, steps)
+    for _ in range(3):
+        if shot.residual <= tolerance:
+            return
+        with suppress(SingularError):
+            shot = fire(shot.trial - solve_small(matrix, shot.misses))
+
+
+def _require_unique(setup: Setup, gun: Gun, base: Shot, probes: list[Shot], steps: Array) -> None:
+    """Singular means that the far end does not respond to some trial, or by no more than the integration's error."""
+    responses = [gun.reach(probe.path - base.path) for probe in probes]
+    if max(largest(response / floats(gun.scales)) for response in responses) > 1e6 * largest(
+        steps / gun.scales[gun.missing]
+    ):
+        return  # growth, not singularity, is what makes this one hard
+    sizes = np.max([gun.term_sizes(base.path[-1], response) for response in responses], axis=0)[:, None]
+    matrix = floats(np.transpose([probe.misses - base.misses for probe in probes])) / np.maximum(sizes, 1e-300)
+    directions, strengths, _ = np.linalg.svd(matrix)
+    weakest = strengths[-1]
+    if 1e-12 < weakest < 0.05 and not setup.arithmetic.exact:
+        nodes = _other_grid(setup)
+        again, _ = _probes(lambda trial: gun.fire(trial, nodes), gun.fire(base.trial, nodes), steps)
+        other = np.linalg.svd(np.nan_to_num(again * steps / sizes), compute_uv=False)[-1]
+        if 0.5 * weakest < other < 2 * weakest:
+            return
+    elif weakest > 1e-12:
+        return
+    leftover = abs(directions[:, -1] @ (floats(base.misses) / np.maximum(base.sizes, 1e-300)))
+    raise singular_problem(consistent=leftover <= max(1e-9, min(20 * weakest, 0.05)))
+
+
+def _scan(start: float, scale: float) -> Iterator[float]:
+    """Fresh trials, ever further from the first."""
+    yield 0.0
+    for power in range(-1, 200):
+        yield from (start - scale * 2.0**power, start + scale * 2.0**power, start / 2.0 ** (power + 2))
+
+
+def _secant(fire: _Fire, trials: list[float], scale: float, tolerance: float) -> None:
+    """The textbook's secant steps, kept inside a bracket once there is one, and pulled back from a blow-up."""
+    misses: dict[float, float] = {}
+    planned = [*trials, trials[0] + scale / 100][:2]
+    fresh = _scan(trials[0], max(scale, abs(trials[0])))
+    widths = [math.inf] * 3
+    wandered = 0
+    trial = planned.pop(0)
+    while True:
+        shot = fire(np.array([trial]))
+        if shot.residual <= tolerance:
+            return
+        misses[trial] = float(shot.misses[0])
+        finite = [s for s in misses if math.isfinite(misses[s])]
+        best = min(finite, key=lambda s: abs(misses[s]), default=trial)
+        secant = math.nan
+        if len(finite) > 1 and not shot.blew_up and misses[finite[-1]] != misses[finite[-2]]:
+            a, b = finite[-2:]
+            secant = b - misses[b] * (b - a) / (misses[b] - misses[a])
+        brackets = [(a, b) for a, b in pairwise(sorted(misses)) if np.sign(misses[a]) * np.sign(misses[b]) < 0]
+        if planned and planned[0] not in misses:
+            trial = planned.pop()
+        elif brackets:
+            low, high = min(brackets, key=lambda ends: min(abs(end - best) for end in ends))
+            widths.append(high - low)
+            nearing = len(finite) > 2 and abs(misses[trial]) < abs(misses[finite[-3]]) / 4
+            trial = secant if low < secant < high and (nearing or widths[-1] < widths[-4] / 2) else (low + high) / 2
+            if trial in misses:
+                return
+        else:
+            wandered = 0 if trial == best else wandered + 1
+            trial = (best + trial) / 2 if shot.blew_up and finite else secant
+            if trial in misses and shot.residual <= _GOOD_ENOUGH:
+                return
+            while trial in misses or not math.isfinite(trial) or wandered > 12:
+                trial, wandered = next(fresh), min(wandered, 12)
+
+
+def _newton(fire: _Fire, trial: Array, scales: Array, tolerance: float) -> None:
+    shot = fire(trial)
+    fresh = _scan(1.0, 1.0)
+    while shot.blew_up:
+        shot = fire((trial if trial.any() else scales) * next(fresh))
+    while shot.residual > tolerance:
+        matrix, _ = _probes(fire, shot, 1e-7 * np.maximum(np.abs(shot.trial), 1e-2 * scales))
+        try:
+            update = -solve_small(matrix, shot.misses)
+        except SingularError:
+            return
+        for damping in 0.5 ** np.arange(25):
+            moved = fire(shot.trial + damping * update)
+            if largest(solve_small(matrix, moved.misses) / scales) < largest(update / scales):
+                break
+        else:
+            return
+        shot = moved
+
+
+def _other_grid(setup: Setup) -> Array:
+    """Twice as fine, or half as fine if that would be slow."""
+    nodes = setup.nodes[0]
+    intervals = len(nodes) - 1
+    return np.linspace(nodes[0], nodes[-1], 1 + (2 * intervals if intervals <= 4 * _REHEARSAL else intervals // 2))
+
+
+def _check_step(setup: Setup, gun: Gun, best: Shot) -> None:
+    """Runge–Kutta with too long a step can meet the far end by a path that the equation never takes."""
+    nodes = _other_grid(setup)
+    other = _best(_search(setup, gun, [best.trial], nodes))
+    gap = (
+        largest(np.interp(setup.nodes[0], nodes, other.path[:, 0]) - best.path[:, 0]) if not other.blew_up else math.inf
+    )
+    if not gap <= _UNRESOLVED * largest(best.path[:, 0]):
+        moves = f"moves the answer by {plain(gap, 2)}" if math.isfinite(gap) else "gives no answer"
+        setup.log.warn(f"h is too large for shooting on this problem: another step size {moves}. Use a smaller h.")
+
+
+def _failure(setup: Setup, gun: Gun, shots: list[Shot]) -> NumericalError:
+    best = _best(shots)
+    if best.blew_up:
+        with suppress(NumericalError):
+            gun.verify(shots[0], setup.nodes[0])
+    outcome = (
+        "every shot blew up"
+        if best.blew_up
+        else f"the best of {len(shots)} shots misses by {plain(largest(best.misses), 3)}"
+    )
+    problem = setup.problem
+    if len(shots) == setup.options.max_iterations:
+        remedy = "Raise max_iterations, or give closer slopes."
+    elif problem.order > 2:
+        remedy = "Give slopes or a guess near the answer, or shorten the domain; finite-difference takes order 2 only."
+    elif problem.linear:
+        remedy = "Errors grow too fast along the shot, so use finite-difference."
+    else:
+        remedy = "Give closer slopes, or use newton, the finite-difference method for nonlinear problems."
+    return NumericalError(f"shooting cannot meet the condition at the far end: {outcome}. {remedy}")

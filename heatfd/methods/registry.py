@@ -1,0 +1,95 @@
+"""Every method, by name."""
+
+from collections.abc import Iterable
+
+from heatfd.errors import InputError, closest, listing, shortened
+from heatfd.methods import (
+    adi,
+    finite_difference,
+    newton,
+    relaxation,
+    series,
+    shooting,
+    stencils,
+    theta,
+    three_level,
+    tr_bdf2,
+)
+from heatfd.methods.method import Method
+from heatfd.problem.entry import squeezed
+from heatfd.problem.model import Kind, Problem
+
+METHODS = (
+    theta.SCHMIDT,
+    theta.LAASONEN,
+    theta.CRANK_NICOLSON,
+    theta.THETA,
+    three_level.RICHARDSON,
+    three_level.DUFORT_FRANKEL,
+    tr_bdf2.TR_BDF2,
+    series.SERIES,
+    finite_difference.FINITE_DIFFERENCE,
+    newton.NEWTON,
+    shooting.SHOOTING,
+    stencils.FIVE_POINT,
+    stencils.DIAGONAL,
+    relaxation.JACOBI,
+    relaxation.GAUSS_SEIDEL,
+    relaxation.SOR,
+    adi.ADI,
+)
+
+
+def _spelling(name: str) -> str:
+    return squeezed(name).replace("nicholson", "nicolson")
+
+
+def index(methods: Iterable[Method]) -> dict[str, Method]:
+    by_name: dict[str, Method] = {}
+    for method in methods:
+        for name in (method.name, *method.aliases):
+            if by_name.setdefault(_spelling(name), method) is not method:
+                raise ValueError(f"two methods are called {name}")
+    return by_name
+
+
+_BY_NAME = index(METHODS)
+
+
+def find(name: str, key: str = "method") -> Method:
+    if _spelling(name) in _BY_NAME:
+        return _BY_NAME[_spelling(name)]
+    match = closest(_spelling(name), _BY_NAME)
+    advice = f"Did you mean {_BY_NAME[match].name}?" if match else f"They are {listing(m.name for m in METHODS)}."
+    raise InputError(f'{key} = "{shortened(name)}" is not a method. {advice}')
+
+
+def applicable(problem: Problem) -> list[Method]:
+    return [method for method in METHODS if method.why_not(problem) is None]
+
+
+def default(problem: Problem) -> Method:
+    """For a steady problem, the simplest method that applies, which is listed first."""
+    transient = {Kind.TRANSIENT: theta.CRANK_NICOLSON, Kind.TRANSIENT_PLATE: adi.ADI}
+    return transient.get(problem.kind) or applicable(problem)[0]
+
+
+def choose(problem: Problem, name: str | None = None) -> Method:
+    """The method asked for, else the file's, else the default; with the reason if it does not apply."""
+    own = find(problem.options.method) if problem.options.method is not None else None
+    first_step(problem)
+    method = find(name) if name is not None else own or default(problem)
+    if reason := method.why_not(problem):
+        others = listing([other.name for other in applicable(problem)], "or")
+        raise InputError(f"{method.name} does not apply: {reason}. Use {others}.")
+    return method
+
+
+def first_step(problem: Problem) -> Method:
+    """The method that starts a three-level one."""
+    method = find(problem.options.first_step, "first_step")
+    if problem.kind is Kind.TRANSIENT:
+        reason = method.why_not(problem) or ("it needs two levels itself" if method.scheme.three_level else None)
+        if reason:
+            raise InputError(f'first_step = "{method.name}" cannot start the run: {reason}. Use schmidt or laasonen.')
+    return method
