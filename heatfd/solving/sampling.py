@@ -1,0 +1,171 @@
+"""The levels and places that were asked for, as a stream of frames."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count, cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from heatfd.arithmetic import Array, Real, Value, plain, tidy
+from heatfd.errors import InputError, listing, shortened
+from heatfd.solving.places import SNAP, Picks, take
+from heatfd.solving.run import Run
+
+
+class Selection(NamedTuple):
+    every: int | None = None
+    times: tuple[Real, ...] = ()
+    last: bool = False
+    places: tuple[tuple[Real, ...], tuple[Real, ...]] = ((), ())
+
+    @property
+    def picks_levels(self) -> bool:
+        return bool(self.every or self.times or self.last)
+
+
+class Frame(NamedTuple):
+    """`columns` have a value for each place, like `values`; `totals` have one for the frame."""
+
+    time: Value
+    values: Array
+    columns: Mapping[str, Array] = {}
+    totals: Mapping[str, Value] = {}
+
+
+def round_stride(intervals: int, at_most: int) -> int:
+    """1 if the points fit; else the least of 2, 5, 10, 20... that leaves about half as many as would."""
+    if intervals < at_most:
+        return 1
+    strides: Iterator[int] = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    return next(stride for stride in strides if intervals <= stride * (at_most // 2))
+
+
+class Sampler:
+    """`finer` is how many times finer than the file's this run's grid and step are: it is read at the file's."""
+
+    def __init__(self, run: Run, selection: Selection, finer: tuple[int, int] = (1, 1)) -> None:
+        self.run, self.selection, self.finer = run, selection, finer
+        problem = run.problem
+        if selection.places[1] and len(problem.axes) == 1:
+            raise InputError("--at-y is for plates, and this problem has one dimension. Use --at.")
+        if selection.times and not run.march:
+            raise InputError("--times is for transient problems, and this one is steady. Use --at to pick places.")
+        self.picks = [self._picks(number) for number in range(len(problem.axes))]
+        self._positions = [self._position(time) for time in sorted(set(selection.times))]
+        self._stride = (selection.every or 1) * finer[1]
+        self.thinned = False
+        self._held: tuple[int, Frame] | None = None
+        self.totals_of: Callable[[Array, Value], Mapping[str, Value]] | None = None
+
+    def _picks(self, number: int) -> Picks:
+        axis, nodes = self.run.problem.axes[number], self.run.setup.nodes[number]
+        if places := self.selection.places[number]:
+            picks = Picks.at(nodes, places, axis.name, self.run.setup.arithmetic)
+            self._note_interpolation(axis.name, picks.between.tolist(), "nodes")
+            return picks
+        which: Array | slice = axis.coarse_nodes(self.finer[0]) if self.finer[0] > 1 else slice(None)
+        if self.selection.every and not self.run.march:
+            kept = (axis.coarse_nodes(self.finer[0])).tolist()
+            which = np.array(sorted({*kept[:: self.selection.every], kept[-1]}))
+        return Picks.of_nodes(nodes, which)
+
+    def _note_interpolation(self, name: str, places: Sequence[Real], what: str) -> None:
+        if places:
+            self.run.log.note(
+                f"at {name} = {shortened(listing(map(plain, places)))}, values are interpolated between {what}."
+            )
+
+    def _position(self, time: Real) -> Value:
+        """A time as a level's number, with a fraction if it lies between two."""
+        clock = self.run.setup.clock
+        position = min(time / clock.step_size, 2 * clock.steps)
+        if not -SNAP <= position <= clock.steps + SNAP:
+            raise InputError(f"t = {plain(time)} is outside the run. Pick from 0 to {plain(clock.time(clock.steps))}.")
+        return (
+            round(position)
+            if abs(float(position - round(position))) <= SNAP
+            else self.run.setup.arithmetic.number(position, "t")
+        )
+
+    @property
+    def coordinates(self) -> list[Array]:
+        return [picks.coordinates for picks in self.picks]
+
+    @property
+    def node_numbers(self) -> Array:
+        """Of the places picked along the first axis, on the file's grid; -1 for one that is not a node of it."""
+        picks, axis = self.picks[0], self.run.problem.axes[0]
+        numbers = np.full(axis.size, -1)
+        coarse = axis.coarse_nodes(self.finer[0])
+        numbers[coarse] = np.arange(len(coarse))
+        return np.where(picks.share is not None and picks.share != 0, -1, numbers[picks.below])
+
+    @property
+    def earliest(self) -> Value:
+        """The first time after 0 that a frame can have."""
+        run, selection = self.run, self.selection
+        later = [position for position in self._positions if position]
+        level = later[0] if later else run.last if selection.picks_levels and not selection.every else self._stride
+        return run.setup.clock.time(min(level, run.last))
+
+    def frames(self, at_most: int | None = None) -> Iterator[Frame]:
+        """With `at_most`, and no levels picked, they are thinned to that many and `thinned` is set."""
+        if at_most is None or self.selection.picks_levels:
+            return self._frames(self._stride)
+        stride = 1 if self.run.problem.stop else round_stride(self.run.last // self._stride, at_most)
+        self.thinned = stride > 1
+        return self._evenly(self._frames(stride * self._stride), at_most)
+
+    def _evenly(self, frames: Iterator[Frame], at_most: int) -> Iterator[Frame]:
+        """A run that may stop at any time has to be thinned as it goes."""
+        kept: list[Frame] = []
+        stride, factors = 1, cycle((2, 5))
+        for number, frame in enumerate(frames):
+            if number % stride == 0:
+                kept.append(frame)
+            if len(kept) > at_most:
+                factor = next(factors)
+                kept, stride, self.thinned = kept[::factor], stride * factor, True
+        return iter(kept if kept[-1] is frame else [*kept, frame])
+
+    def _frames(self, stride: int) -> Iterator[Frame]:
+        run, selection = self.run, self.selection
+        positions: Iterable[Value] = self._positions
+        self._note_interpolation("t", [run.setup.clock.time(at) for at in self._positions if at % 1], "time levels")
+        if not selection.times and not selection.last:
+            positions = range(0, run.last, stride)
+        for position in chain(positions, [run.last] if selection.last or not selection.times else []):
+            yield self._frame(position)
+            if position >= run.last:
+                return
+        if run.problem.stop:
+            run.level(run.last)
+
+    def at(self, time: Value) -> Frame:
+        """The frame at any time no earlier than the last one asked for."""
+        return self._frame(self._position(time) if self.run.march else 0)
+
+    def _frame(self, position: Value) -> Frame:
+        level = math.floor(position)
+        below = self._level(level)
+        if level == position or level >= self.run.last:
+            return below
+        self._held = level, below
+        above, share = self._level(level + 1), position - level
+
+        def blend(a: Value, b: Value) -> Value:
+            return (1 - share) * a + share * b
+
+        totals = {name: blend(value, above.totals[name]) for name, value in below.totals.items()}
+        time = tidy(self.run.setup.clock.time(position))
+        return Frame(self.run.setup.arithmetic.number(time), blend(below.values, above.values), {}, totals)
+
+    def _level(self, level: int) -> Frame:
+        if self._held and self._held[0] == level:
+            return self._held[1]
+        run = self.run
+        values = run.level(level)
+        time = run.setup.clock.time(min(level, run.last)) if run.march else None
+        columns = {name: take(column, self.picks) for name, column in run.steady.columns.items()}
+        return Frame(time, take(values, self.picks), columns, self.totals_of(values, time) if self.totals_of else {})

@@ -1,0 +1,134 @@
+"""stop_when: ending a run early, and saying when."""
+
+import math
+
+from heatfd import limits
+from heatfd.arithmetic import FLOATS, Array, Value, floats, largest, plain
+from heatfd.discretize.setup import Setup
+from heatfd.errors import InputError
+from heatfd.formula.field import Field
+from heatfd.formula.tree import Node
+from heatfd.problem.model import StopRule
+from heatfd.solving.places import Picks, take
+
+_STEADY = 1e-6  # of the change so far, when the file sets no tolerance
+_LOOKS_AHEAD = 64
+
+
+class Stopper:
+    """A watcher. `time` is when the rule was met, interpolated between levels."""
+
+    def __init__(self, setup: Setup, rule: StopRule) -> None:
+        self._setup, self._rule = setup, rule
+        self.time: float | None = None
+        self._judge = _Test(setup, rule) if rule.test else _Steadiness(setup)
+
+    def __call__(self, level: int, before: Array, u: Array) -> bool:
+        clock, log = self._setup.clock, self._setup.log
+        if level % 4096 == 0:
+            limits.require_work(u.size, level)
+        share = self._judge.met(level, before, u)
+        if share is not None:
+            self.time = float(clock.time(level - 1 + share)) if level else 0.0
+            how = f"between steps {level - 1:,} and {level:,}" if share < 1 else f"step {level:,}"
+            log.note(f'stop_when = "{self._rule.text}" is met at t = {plain(self.time)} ({how}).')
+        elif level == clock.steps:
+            log.warn(
+                f'stop_when = "{self._rule.text}" never happens by the latest stop, t = {plain(clock.time(level))}. '
+                "Raise t_end or steps, or check that it can."
+            )
+        return share is not None
+
+
+class _Test:
+    def __init__(self, setup: Setup, rule: StopRule) -> None:
+        assert rule.test
+        self._setup, self._test = setup, rule.test
+        self._picks = {
+            name: [
+                Picks.at(nodes, [at], "stop_when", setup.arithmetic)
+                for nodes, at in zip(setup.nodes, place, strict=True)
+            ]
+            for name, place in rule.places.items()
+        }
+        self._last = self._state(0, setup.initial)
+        self._holds = Field(rule.test.derived(self._directed(rule.test.tree)), FLOATS, scalar=True)
+
+    def _state(self, level: int, u: Array) -> dict[str, float]:
+        values = {name: float(take(u, picks).flat[0]) for name, picks in self._picks.items()}
+        return {"t": float(self._setup.clock.time(level)), **values}
+
+    def _directed(self, test: Node) -> Node:
+        """A level never lands on a value exactly, so "equals" means "has reached, from where it began"."""
+        if test.op in ("and", "or"):
+            return Node(test.op, *map(self._directed, test.args))
+        if test.op != "==":
+            return test
+        gap = Field(self._test.derived(test.args[0] - test.args[1]), FLOATS, scalar=True)
+        return Node("<=" if gap(self._last) > 0 else ">=", *test.args)
+
+    def met(self, level: int, before: Array, u: Array) -> float | None:
+        """The share of the last step after which the test first held."""
+        old, new = self._last, self._state(level, u)
+        self._last = new
+        if not all(map(math.isfinite, new.values())) or not self._holds(new):
+            return None
+        low, high = 0.0, 1.0
+        for _ in range(50 if level else 0):
+            middle = (low + high) / 2
+            if self._holds({name: old[name] + middle * (new[name] - old[name]) for name in new}):
+                high = middle
+            else:
+                low = middle
+        return high
+
+
+class _Steadiness:
+    """Steady means near the final state, not merely slow: what remains is the speed over the slowest decay rate."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._decay = setup.spectrum(setup.initial, setup.zero).settling_rate
+        self._quiet_until = 1
+
+    def met(self, level: int, before: Array, u: Array) -> float | None:
+        setup = self._setup
+        if level < self._quiet_until:
+            return None
+        tolerance = setup.options.tolerance or _STEADY * largest(u - setup.initial) + 1e-13 * largest(u)
+        speed = largest(u - before) / float(setup.clock.k)
+        if not speed <= tolerance * self._decay:
+            return None
+        if not setup.operator.linear:
+            self._decay = setup.spectrum(u, setup.clock.time(level)).settling_rate
+        if speed > tolerance * self._decay or self._changes_later(level, u, tolerance * self._decay):
+            return None
+        return 1.0
+
+    def _changes_later(self, level: int, u: Array, slowest: float) -> bool:
+        """A lull is not the steady state, if an end or a source is still to change."""
+        setup, steps = self._setup, self._setup.clock.steps
+        if not setup.operator.varies:
+            return False
+        now = self._drive(u, setup.clock.time(level))
+        later = {min(level + 2**i, steps) for i in range(54)} | {
+            level + (steps - level) * i // _LOOKS_AHEAD for i in range(_LOOKS_AHEAD)
+        }
+        for ahead in sorted(later):
+            try:
+                if largest(self._drive(u, setup.clock.time(ahead)) - now) > slowest:
+                    self._quiet_until = ahead
+                    return True
+            except InputError:
+                break  # a table ends here
+        return False
+
+    def _drive(self, u: Array, t: Value) -> Array:
+        """The rate with the ends' own movement included."""
+        operator, moved = self._setup.operator, u.copy()
+        operator.verify(u, t)
+        operator.impose(moved, t)
+        rate = floats(operator.rate(u, t))
+        held = floats(moved - u) * self._decay
+        held[operator.free] = rate[operator.free]
+        return held
