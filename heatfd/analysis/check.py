@@ -1,0 +1,165 @@
+"""Marking a hand-worked table: which cells are right, which follow from an earlier mistake, and which are slips."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby, product
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from heatfd.analysis.hand_table import Cell, HandTable
+from heatfd.analysis.refinement import without_stop
+from heatfd.arithmetic import Array, largest
+from heatfd.discretize.setup import Setup
+from heatfd.errors import HeatfdError, InputError, counted
+from heatfd.log import Log
+from heatfd.methods import registry
+from heatfd.methods.method import Method, Step
+from heatfd.problem.model import CORNER_RULES, Body, Problem
+from heatfd.solving.march import step_of
+from heatfd.solving.run import Run
+
+# The level before and the level itself, stacked: a three-level scheme needs both.
+State: TypeAlias = Array
+_PROBES = 32  # nodes this far apart barely feel each other in one step, so they share a probe
+
+
+class Mark(NamedTuple):
+    cell: Cell
+    correct: float
+    verdict: str
+    before: State | None  # the user's own levels, one step earlier
+
+
+class Marking(NamedTuple):
+    setup: Setup
+    method: Method
+    marks: list[Mark]
+
+    def count(self, verdict: str) -> int:
+        return sum(mark.verdict == verdict for mark in self.marks)
+
+    @property
+    def faults(self) -> tuple[int, int]:
+        return self.count("slip"), self.count("carried")
+
+
+def check(problem: Problem, method: Method, text: str, name: str, log: Log) -> Marking:
+    if len(problem.axes) == 2:
+        raise InputError("check marks tables in one dimension. For a plate, compare your sweeps with `heatfd explain`.")
+    run = Run(without_stop(problem), method, log)
+    cells = HandTable(text, name, run.setup).cells
+    marking = _mark(run, cells)
+    if marking.count("slip"):
+        _suggest_other_workings(marking, cells, log)
+    return marking
+
+
+def _mark(run: Run, cells: list[Cell]) -> Marking:
+    if not run.march:
+        correct = run.steady.values
+        noise = 1e-10 * largest(correct)
+        verdicts = ("ok" if _fits(cell, correct, np.full(len(correct), noise)) else "slip" for cell in cells)
+        marks = [Mark(cell, correct[cell.node], verdict, None) for cell, verdict in zip(cells, verdicts, strict=True)]
+        return Marking(run.setup, run.method, marks)
+    run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
+    with np.errstate(all="ignore"):
+        markings = (
+            Marking(run.setup, run.method, list(_mark_levels(run, cells, mirrored))) for mirrored in (False, True)
+        )
+        return min(markings, key=lambda marking: marking.faults)
+
+
+def _fits(cell: Cell, values: Array, allowance: Array) -> bool:
+    return bool(abs(float(cell.typed.value) - values[cell.node]) <= cell.typed.unit / 2 + allowance[cell.node])
+
+
+class _Track:
+    """A solution carried forward, with a bound on how far rounding in the typed rows may have moved it."""
+
+    def __init__(self, step: Step, initial: Array) -> None:
+        self._step, self.level = step, 0
+        self.state: State = np.array([initial, initial])
+        self.before: State | None = None
+        self.slack: State = np.zeros_like(self.state)
+
+    def _carried(self, state: State, stop: int) -> tuple[State | None, State]:
+        before = None
+        try:
+            for level in range(self.level, stop):
+                before, state = state, np.array([state[1], self._step(level, state[0], state[1])])
+        except HeatfdError:  # a wild slip may leave the formulas' range
+            return None, state * np.nan
+        return before, state
+
+    def advance(self, stop: int) -> None:
+        before, state = self._carried(self.state, stop)
+        slack = np.zeros_like(state)
+        for row, first in product((0, 1), range(_PROBES)):
+            nudge = np.zeros_like(state)
+            nudge[row, first::_PROBES] = self.slack[row, first::_PROBES]
+            if nudge.any():
+                slack += np.abs(self._carried(self.state + nudge, stop)[1] - state)
+        self.level, self.before, self.state, self.slack = stop, before, state, slack
+
+
+def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
+    """With `mirrored`, the user is taken to have worked half of a symmetric problem."""
+    setup = run.setup
+    step = step_of(setup, run.method)
+    right, own = _Track(step, setup.initial), _Track(step, setup.initial)
+    for level, group in groupby(cells, key=lambda cell: cell.level):
+        row = list(group)
+        right.advance(level)
+        own.advance(level)
+        correct, predicted = right.state[1], own.state[1].copy()
+        noise = 1e-12 * largest(correct)
+        allowed, explained = right.slack[1] + noise, own.slack[1] + noise
+        # The columns left out were worked too, to about as many digits.
+        for track in (right, own):
+            track.slack[1, setup.line.free] += min(cell.typed.unit for cell in row) / 2
+        symmetric = mirrored and largest(correct - correct[::-1]) <= 1e3 * noise
+        typed_nodes = {cell.node for cell in row}
+        for cell in row:
+            node, value = cell.node, float(cell.typed.value)
+            verdict = (
+                "ok" if _fits(cell, correct, allowed) else "carried" if _fits(cell, predicted, explained) else "slip"
+            )
+            yield Mark(cell, correct[node], verdict, own.before)
+            rounding = abs(value - correct[node]) if verdict == "ok" else cell.typed.unit / 2
+            mirror = len(correct) - 1 - node
+            for each in [node, mirror] if symmetric and mirror not in typed_nodes else [node]:
+                right.slack[1, each] = max(rounding, allowed[node]) if verdict == "ok" else rounding + allowed[node]
+                own.state[1, each], own.slack[1, each] = value, min(rounding, cell.typed.unit / 2)
+
+
+def _other_workings(problem: Problem, method: Method) -> Iterator[tuple[list[str], Problem, Method]]:
+    """Each way that the table might have been worked, with what it changes."""
+    choices: dict[str, tuple[str, ...]] = {"corner": CORNER_RULES if problem.variables.transient else ()}
+    if not isinstance(problem.physics, Body):
+        choices |= {"end_derivative": ("central", "one-sided"), "first_derivative": ("central", "forward", "backward")}
+    changes = [
+        {},
+        *(
+            {key: value}
+            for key, values in choices.items()
+            for value in values
+            if value != getattr(problem.options, key)
+        ),
+    ]
+    for other, change in product(registry.applicable(problem), changes):
+        words = [other.name] * (other is not method) + [f'{key} = "{value}"' for key, value in change.items()]
+        if words and (other is method or set(change) <= {"corner"}):
+            yield words, problem.with_options(**change), other
+
+
+def _suggest_other_workings(marking: Marking, cells: list[Cell], log: Log) -> None:
+    fits = []
+    for words, problem, method in _other_workings(marking.setup.problem, marking.method):
+        with suppress(HeatfdError):
+            other = _mark(Run(problem, method, log.aside()), cells)
+            fits.append((other.faults, len(words), " with ".join(words)))
+    (slips, _), _, description = min(fits, key=lambda fit: fit[:2], default=((len(cells), 0), 0, ""))
+    if 2 * slips < marking.count("slip") and (not slips or slips + 2 <= marking.count("slip")):
+        but = f", but for {counted(slips, 'slip')}" if slips else ""
+        log.note(f"the table fits {description}{but}. If that is how it was worked, say so with --method or --set.")

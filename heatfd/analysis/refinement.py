@@ -1,0 +1,64 @@
+"""The same problem on finer grids, read at the file's own nodes and levels."""
+
+from heatfd.arithmetic import FLOATS
+from heatfd.discretize.setup import Setup
+from heatfd.log import Log
+from heatfd.methods import registry
+from heatfd.methods.method import Method
+from heatfd.problem.grid import checked_axes
+from heatfd.problem.model import Problem, Timing
+from heatfd.solving.run import Run
+from heatfd.solving.sampling import Sampler, Selection
+
+
+class Ladder:
+    """Rung j has 2^j times the intervals, and a time step to match."""
+
+    def __init__(self, problem: Problem, method: Method) -> None:
+        self.problem, self.method = problem, method
+        options = problem.options
+        first_order = options.first_derivative != "central" or options.end_derivative != "central"
+        self.order = 1 if first_order and method.space_order == 2 else method.space_order
+        self._clock = Setup(problem, FLOATS, Log()).clock if problem.variables.transient else None
+        # Holding r keeps an explicit scheme stable, and a first-order one's two errors in step.
+        holds_ratio = self._clock and (method.scheme.three_level or method.scheme.order(problem) == 1)
+        self._time_factor = 4 if holds_ratio else 2
+
+    def effort(self, rung: int) -> float:
+        """Roughly, in node updates of a linear time step."""
+        problem = self.problem
+        nodes: float = problem.node_count * 2 ** (rung * len(problem.axes))
+        if not self._clock:
+            return nodes * (10_000 if self.method.space_order > 2 else 500)
+        weight = 5 if len(problem.axes) == 2 else 1 if problem.linear else 40
+        return self._clock.steps * self.finer(rung)[1] * (nodes + 1000.0) * weight
+
+    def refined(self, rung: int) -> Problem:
+        problem = self.problem._replace(axes=checked_axes([axis.refined(2**rung) for axis in self.problem.axes]))
+        if not self._clock:
+            return problem
+        factor = self._time_factor**rung
+        return problem._replace(timing=Timing(k=self._clock.step_size / factor, steps=self._clock.steps * factor))
+
+    def finer(self, rung: int) -> tuple[int, int]:
+        return 2**rung, self._time_factor**rung if self._clock else 1
+
+    def sampler(self, rung: int, selection: Selection, log: Log, already: tuple[int, int] = (1, 1)) -> Sampler:
+        """`already` is how much finer than the file's the problem was to begin with."""
+        space, time = self.finer(rung)
+        return Sampler(Run(self.refined(rung), self.method, log), selection, (space * already[0], time * already[1]))
+
+
+def with_fixed_end(problem: Problem, log: Log, method: Method | None = None) -> Problem:
+    """Runs can be compared only at one time, so a stop rule gives way to the level at which one run met it."""
+    if not problem.stop:
+        return problem
+    run = Run(problem, method or registry.default(problem), log.aside())
+    run.level(run.last)
+    log.note(f"stop_when ends the run of {run.method.name} at step {run.last:,}; every run here ends at that time.")
+    return without_stop(problem)._replace(timing=Timing(k=run.setup.clock.step_size, steps=max(run.last, 1)))
+
+
+def without_stop(problem: Problem) -> Problem:
+    steady_rule = problem.stop and not problem.stop.test
+    return (problem.with_options(tolerance=None) if steady_rule else problem)._replace(stop=None)
