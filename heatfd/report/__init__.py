@@ -1,0 +1,1 @@
+"""Results as tables, CSV, JSON and pictures. Nothing here computes a solution."""

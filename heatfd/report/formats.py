@@ -1,0 +1,98 @@
+"""The six output formats, for any report."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from heatfd.arithmetic import Real, plain
+from heatfd.log import Log
+from heatfd.report.document import Block, as_markdown, as_text
+from heatfd.report.numbers import coordinate
+
+FORMATS = ("table", "csv", "tsv", "json", "markdown", "latex")
+SUFFIXES = {
+    ".txt": "table",
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".json": "json",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".tex": "latex",
+}
+
+Rows: TypeAlias = Iterable[Iterable[str]]
+
+
+class Prose(ABC):
+    """Something to read."""
+
+    standalone = False  # whether its LaTeX is a whole document
+
+    @abstractmethod
+    def blocks(self) -> list[Block]: ...
+
+
+class Report(Prose):
+    """Something to read that is also data."""
+
+    @abstractmethod
+    def records(self) -> Iterator[Rows]:
+        """The header and the rows for CSV, in batches. Text that is not a number goes through `text_cell`."""
+
+    @abstractmethod
+    def data(self) -> dict[str, Any]: ...
+
+
+def text_cell(text: str) -> str:
+    """Text that no separator can split and no spreadsheet will run as a formula."""
+    text = " ".join(text.split())
+    text = f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+    return quoted(text)
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def heading(
+    label: str, parameters: Mapping[str, Real | int], exact: bool = False, remarks: Mapping[str, str] = {}
+) -> str:
+    def shown(name: str, value: Real | int) -> str:
+        if exact and isinstance(value, Fraction):
+            return coordinate(value)
+        return plain(value, 2) if name in ("residual", "change", "estimated_error") else plain(value)
+
+    facts = (
+        f"{name.replace('_', ' ') if len(name) > 6 else name} = {shown(name, value)}{remarks.get(name, '')}"
+        for name, value in parameters.items()
+    )
+    return "   ".join([label, *facts])
+
+
+def json_parameters(parameters: Mapping[str, Real | int]) -> dict[str, float]:
+    return {name: value if isinstance(value, int) else float(value) for name, value in parameters.items()}
+
+
+def rendered(report: Prose, output_format: str, log: Log) -> Iterator[str]:
+    """The output in pieces, so that CSV can be written as it is computed."""
+    if output_format in ("csv", "tsv"):
+        assert isinstance(report, Report)
+        join = ("," if output_format == "csv" else "\t").join
+        for batch in report.records():
+            yield "\n".join(map(join, batch)) + "\n"
+    elif output_format == "json":
+        import json
+
+        assert isinstance(report, Report)
+        yield json.dumps({**report.data(), "warnings": log.warnings, "notes": log.notes}, allow_nan=False) + "\n"
+    else:
+        yield _for_reading(report.blocks(), output_format, report.standalone)
+
+
+def _for_reading(blocks: Sequence[Block], output_format: str, standalone: bool) -> str:
+    if output_format == "latex":
+        from heatfd.report.latex import as_latex
+
+        return as_latex(blocks, standalone)
+    return as_markdown(blocks) if output_format == "markdown" else as_text(blocks)

@@ -1,0 +1,81 @@
+"""Numbers as text: rounded as by hand for reading, or in full for programs."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from heatfd.arithmetic import Array, Real, Value, floats, largest, plain, tidy
+
+DECIMALS = 4
+_TINY = 5e-3  # below this, four decimals keep fewer than two figures
+_HUGE = 1e9
+_NOISE = 1e-13  # of a row's largest value
+
+
+def fixed(values: Value, decimals: int) -> list[str]:
+    """Ties round away from zero, even those that round-off has left a hair short; and there is no -0."""
+    values = floats(values).ravel()
+    size, unit = np.abs(values), 10.0**-decimals
+    size = size + np.minimum(size * _NOISE, unit * 1e-4)
+    nudged = np.where(size < unit / 2, 0.0, np.copysign(size, values))
+    return list(map(f"{{:.{decimals}f}}".format, nudged.tolist()))
+
+
+def scientific(value: float, decimals: int) -> str:
+    return f"{value * (1 + _NOISE * (decimals < 10 and abs(value) < 1e308)):.{decimals}e}"
+
+
+def readable(values: Array, digits: int | None, noise: float = 0.0) -> list[str]:
+    """One row or column. Unless `digits` is given, it turns to significant digits if all of it is tiny.
+
+    Values below `noise` are round-off left over from larger ones elsewhere, and count as zero.
+    """
+    if values.dtype == object:
+        return [str(value) for value in values.flat]
+    decimals = DECIMALS if digits is None else digits
+    peak = largest(values)
+    if digits is None and noise < peak < _TINY:
+        return [scientific(value, decimals) if abs(value) > _NOISE * peak else "0" for value in values.ravel().tolist()]
+    texts = fixed(values, decimals)
+    if peak < _HUGE:
+        return texts
+    return [
+        text if abs(value) < _HUGE else scientific(value, decimals)
+        for text, value in zip(texts, values.flat, strict=True)
+    ]
+
+
+def in_full(values: Array, digits: int | None) -> Iterable[str]:
+    if values.dtype == object:
+        return map(str, values.flat)
+    return map(repr, (values + 0.0).ravel().tolist()) if digits is None else fixed(values, digits)
+
+
+def coordinate(value: Real) -> str:
+    """In full, as it would be typed: 0.3, and 2 rather than 2.0."""
+    if isinstance(value, Fraction) and tidy(float(value)) != value:
+        return str(value)
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def labels(values: Iterable[Real]) -> list[str]:
+    """Coordinates for reading: six figures, or as many as it takes to tell them apart."""
+    values = list(values)
+    if any(isinstance(value, Fraction) for value in values):
+        return [coordinate(value) for value in values]
+    for digits in range(6, 18):
+        texts = [plain(value, digits) for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
+def json_ready(values: Value, digits: int | None = None) -> Value:
+    """A number or an array. Fractions become strings, since JSON has no exact type for them."""
+    if values is None:
+        return None
+    values = np.asarray(values)
+    if values.dtype == object:
+        return values.astype(str).tolist()
+    return (values + 0.0 if digits is None else floats(fixed(values, digits)).reshape(values.shape)).tolist()

@@ -1,0 +1,97 @@
+"""The reports of `converge` and `stability`."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from heatfd.analysis.converge import Study
+from heatfd.analysis.stability import Stability
+from heatfd.arithmetic import plain
+from heatfd.discretize.setup import Setup
+from heatfd.report.document import Text, Title
+from heatfd.report.formats import heading, json_parameters
+from heatfd.report.listing import Column, Listing
+from heatfd.report.numbers import readable
+from heatfd.solving.cautions import rounded_down
+
+_STUDY_DECIMALS = 8
+
+
+def _values(numbers: Sequence[float | None], digits: int | None) -> list[str]:
+    present = np.array([number for number in numbers if number is not None])
+    tiny = digits is None and np.abs(present).max() < 1e-3
+    texts = iter(
+        [f"{value:.7e}" for value in present]
+        if tiny
+        else readable(present, _STUDY_DECIMALS if digits is None else digits)
+    )
+    return ["" if number is None else next(texts) for number in numbers]
+
+
+def convergence_report(study: Study, digits: int | None) -> Listing:
+    problem = study.problem
+    h, k, errors, orders, values, extrapolated = zip(*study.rungs, strict=True)
+    steps = [("h", h), ("k", k)] if problem.variables.transient else [("h", h)]
+    place = ", ".join(map(plain, study.place))
+    columns = [
+        *(Column(name, [float(size) for size in sizes], [plain(size) for size in sizes]) for name, sizes in steps),
+        Column("error", errors, [f"{error:.3e}" for error in errors], rounds=True),
+        Column("order", orders, ["" if order is None else f"{order:.2f}" for order in orders], rounds=True),
+        Column("value", values, _values(values, digits), f"{problem.variables.unknown}({place})", rounds=True),
+        Column("extrapolated", extrapolated, _values(extrapolated, digits), rounds=True),
+    ]
+    when = f" at t = {plain(study.time)}" if problem.variables.transient else ""
+    basis = (
+        f"against the {study.reference} solution"
+        if study.reference
+        else "estimated from the extrapolated finest grids; the order comes from the differences between grids"
+    )
+    return Listing(
+        columns,
+        [Title(problem.title, heading(study.method.label, {"expected order": study.expected_order}))],
+        [Text(f"The error is the largest over the file's nodes{when}, {basis}.")],
+        {
+            "title": problem.title,
+            "method": study.method.name,
+            "parameters": {"expected_order": study.expected_order, "t": study.time, "place": study.place},
+            "reference_kind": study.reference,
+        },
+        digits,
+    )
+
+
+def stability_report(setup: Setup, found: Sequence[Stability], digits: int | None) -> Listing:
+    per_step = float(setup.clock.r / setup.clock.step_size)
+
+    def limit_column(name: str, scale: float) -> Column:
+        limits = [each.limit * scale if math.isfinite(each.limit) else None for each in found]
+        shown = ["no limit" if limit is None else rounded_down(limit) if limit else "never stable" for limit in limits]
+        return Column(f"largest_{name}", limits, shown, f"largest {name}")
+
+    factors = [min(each.amplification, 1e308) for each in found]
+    columns = [
+        Column("method", [each.method.name for each in found]),
+        limit_column("k", 1),
+        limit_column("r", per_step),
+        Column("amplification", factors, readable(np.array(factors), digits), rounds=True),
+        Column(
+            "oscillates",
+            [each.oscillates for each in found],
+            ["yes" if each.oscillates else "no" for each in found],
+            "can oscillate",
+        ),
+        Column("verdict", [each.verdict for each in found], header="at this k"),
+    ]
+    explanation = (
+        "Amplification is the largest factor by which one step multiplies any mode. "
+        "A method can oscillate if some mode changes sign from step to step."
+    )
+    facts = {"title": setup.problem.title, "parameters": json_parameters(setup.step_sizes)}
+    return Listing(
+        columns,
+        [Title(setup.problem.title, heading("Stability", setup.step_sizes))],
+        [Text(explanation)],
+        facts,
+        digits,
+    )
