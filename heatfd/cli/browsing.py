@@ -1,0 +1,58 @@
+"""The commands that list what there is: methods and examples."""
+
+import click
+
+from heatfd.cli import options
+from heatfd.cli.bundled import bundled_problems, find_bundled
+from heatfd.cli.console import Console
+from heatfd.cli.output import Output, check_destination
+from heatfd.errors import InputError, suggestion
+from heatfd.log import Log
+from heatfd.problem.loader import load_file
+
+
+@click.command()
+@options.formats()
+@click.pass_obj
+def methods(console: Console, output_format: str | None, path: str | None) -> None:
+    """List the methods.
+
+    \b
+    Example:
+      heatfd methods
+    """
+    from heatfd.report.catalogue import methods_report
+
+    output = Output(path, output_format, console)
+    check_destination(output.path, [], reads_stdin=False)
+    output.write(methods_report())
+
+
+def _example_names(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    return [name for name in bundled_problems() if name.startswith(typed)]
+
+
+@click.command()
+@click.argument("name", required=False, shell_complete=_example_names)
+@options.formats()
+@click.pass_obj
+def examples(console: Console, name: str | None, output_format: str | None, path: str | None) -> None:
+    """List the bundled problems, or print one to start from.
+
+    \b
+    Examples:
+      heatfd examples
+      heatfd examples plate -o mine.toml
+    """
+    from heatfd.report.catalogue import examples_report
+
+    output = Output(path, "table" if name else output_format, console)
+    check_destination(output.path, bundled_problems().values(), reads_stdin=False)
+    if name is None:
+        output.write(examples_report({each.name: load_file(each, Log()) for each in bundled_problems().values()}))
+    elif found := find_bundled(name):
+        output.write_text([found.read_text(encoding="utf-8")])
+    else:
+        raise InputError(
+            f"{name} is not a bundled problem. {suggestion(name.removesuffix('.toml'), bundled_problems())}"
+        )

@@ -1,0 +1,87 @@
+"""The command group, and the one place where failures become messages and exit codes."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+import numpy as np
+
+from heatfd.cli.browsing import examples, methods
+from heatfd.cli.console import Console, prepare_streams
+from heatfd.cli.judging import check, converge, stability
+from heatfd.cli.solving import compare, explain, plot, solve
+from heatfd.errors import HeatfdError
+from heatfd.version import VERSION
+
+_DEBUG = "HEATFD_DEBUG"
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InOrder,
+    commands=[solve, compare, explain, check, converge, stability, plot, methods, examples],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="heatfd", message="%(prog)s %(version)s")
+def heatfd() -> None:
+    """Heat conduction by finite differences, printed as it would be worked by hand.
+
+    \b
+    To begin:
+      heatfd solve plate.toml
+      heatfd examples plate -o mine.toml
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    prepare_streams()
+    console = Console()
+    try:
+        with np.errstate(all="ignore"):
+            return int(heatfd.main(arguments, "heatfd", standalone_mode=False, obj=console) or 0)
+    except (click.Abort, KeyboardInterrupt):
+        return 130
+    except SystemExit as stop:  # click's answer to a closed pipe, and to shell completion
+        if isinstance(stop.__context__, BrokenPipeError):
+            _drop_standard_output()
+            return 0
+        raise
+    except Exception as error:
+        return _complain(error, console)
+    finally:
+        console.clear()
+
+
+def _complain(error: Exception, console: Console) -> int:
+    if isinstance(error, click.exceptions.NoArgsIsHelpError):
+        error.show()
+        return error.exit_code
+    message, code = str(error), getattr(error, "exit_code", 1)
+    if isinstance(error, click.UsageError):
+        message = f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'heatfd'} --help`."
+    elif isinstance(error, MemoryError):
+        message = "there is not enough memory for this grid. Use a larger h, or fewer levels."
+    elif isinstance(error, OSError):
+        _drop_standard_output()
+        message = f"cannot write the output: {error.strerror or error}."
+    elif not isinstance(error, HeatfdError):
+        if os.environ.get(_DEBUG):
+            raise error
+        message = (
+            f"heatfd itself went wrong ({type(error).__name__}: {error}). Set {_DEBUG}=1 to see where, "
+            "and please report it."
+        )
+    console.say("error", message)
+    return int(code)
+
+
+def _drop_standard_output() -> None:
+    """Python flushes it once more on exit, and would fail again."""
+    with suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
