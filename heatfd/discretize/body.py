@@ -97,6 +97,9 @@ class BodyOperator(Operator):
             area / self.inertia[i] for i, area in zip((0, -1), self.areas, strict=True)
         ]
 
+    def divisors(self, u: Array, t: Value) -> list[Array]:
+        return [values for cells in self.cells for values in cells.divisors(u[cells.span], t)]
+
     def capacity(self, u: Array, t: Value) -> Value:
         if not self.capacity_varies:
             return 1

@@ -9,9 +9,9 @@ from heatfd.discretize.axis_limit import axis_limit, refuse_fractions_on_axis, w
 from heatfd.discretize.ends import End, fold_fictitious_node
 from heatfd.discretize.operator import Operator
 from heatfd.errors import InputError
-from heatfd.formula.calculus import derivative, without
+from heatfd.formula.calculus import derivative, divisors, without
 from heatfd.formula.field import Field
-from heatfd.formula.tree import Formula
+from heatfd.formula.tree import Formula, Node
 from heatfd.linalg.tridiagonal import Tridiagonal, three_point_rows
 from heatfd.problem.model import SIDES, Problem
 
@@ -39,10 +39,13 @@ class EquationOperator(Operator):
         for index, limit in self.axis_limits.items():
             places[index] += limit.offset
         unknowns = set(self._names)
-        self._equation, *self._partials = (
-            Field(equation.derived(tree), arithmetic, {axis.name: places}, unknowns)
-            for tree in (equation.tree, *(derivative(equation.tree, name) for name in self._names))
-        )
+
+        def field(tree: Node) -> Field:
+            return Field(equation.derived(tree), arithmetic, {axis.name: places}, unknowns)
+
+        self._equation = field(equation.tree)
+        self._partials = [field(derivative(equation.tree, name)) for name in self._names]
+        self._divisors = [field(tree) for tree in divisors(equation.tree, unknowns)]
         if variables.transient:
             self.rows_vary = any("t" in partial.symbols for partial in self._partials)
             self.source_varies = "t" in (without(equation.tree, unknowns) if self.linear else equation.tree).symbols
@@ -100,6 +103,9 @@ class EquationOperator(Operator):
 
     def verify_interior(self, u: Array, t: Value, flows: Sequence[Value]) -> None:
         self._equation(self._state(u, t, flows)[0])
+
+    def divisors(self, u: Array, t: Value) -> list[Array]:
+        return [field.trial(self._state(u, t, self.flows(u, t))[0]) for field in self._divisors]
 
     def leading_coefficient(self, u: Array, t: Value) -> Array:
         """That of the second derivative, at the free nodes."""

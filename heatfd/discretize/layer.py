@@ -6,7 +6,7 @@ import numpy as np
 
 from heatfd.arithmetic import Arithmetic, Array, Value
 from heatfd.discretize.ends import Guard
-from heatfd.formula.calculus import corner_values, derivative
+from heatfd.formula.calculus import corner_values, derivative, divisors
 from heatfd.formula.field import Field
 from heatfd.formula.tree import ONE, Formula
 from heatfd.formula.variables import Variables
@@ -38,6 +38,7 @@ class Cells:
         self._conductivity_slope = field(layer.conductivity, middles, slope=True)
         self._nodal_conductivity = field(layer.conductivity, x)
         self.source, self._source_slope = field(layer.source, x), field(layer.source, x, slope=True)
+        self._divisors = [field(layer.source.derived(tree), x) for tree in divisors(layer.source.tree, {unknown})]
         capacity = layer.capacity or Formula("capacity", "1", ONE)
         self._capacity = field(capacity, x)
         self._corners = corner_values(capacity.tree, unknown)
@@ -66,6 +67,9 @@ class Cells:
 
     def generated_slope(self, u: Array, t: Value) -> Value:
         return self.volumes * self._source_slope.trial(self._at_nodes(u, t))
+
+    def divisors(self, u: Array, t: Value) -> list[Array]:
+        return [field.trial(self._at_nodes(u, t)) for field in self._divisors]
 
     def capacity(self, u: Array, t: Value) -> Value:
         return self.volumes * self._capacity.trial(self._at_nodes(u, t))

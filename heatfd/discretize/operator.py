@@ -1,7 +1,8 @@
 """The one-dimensional operator that every solver works from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from heatfd.errors import InputError, NumericalError
 from heatfd.linalg.system import free_nodes
 from heatfd.linalg.tridiagonal import Tridiagonal
 from heatfd.problem.model import Problem
+
+Rate: TypeAlias = Callable[[Array, Value], Array]
 
 
 class Operator(ABC):
@@ -53,6 +56,19 @@ class Operator(ABC):
 
     def verify_bounds(self, u: Array, t: Value) -> None:  # noqa: B027 - an equation has no physical bounds
         """Raise the reason, if a material property is impossible in this state."""
+
+    @abstractmethod
+    def divisors(self, u: Array, t: Value) -> list[Array]:
+        """The values of whatever the formulas divide by that depends on u."""
+
+    def is_past_pole(self, u: Array, start: Array, t: Value) -> bool:
+        """Whether a divisor has changed sign. Newton's method can leap a pole, to a root that means nothing."""
+        pairs = zip(self.divisors(u, t), self.divisors(start, t), strict=True)
+        return any((np.sign(now) * np.sign(then) < 0).any() for now, then in pairs)
+
+    def fenced_rate(self, start: Array) -> Rate:
+        """`rate`, with no value beyond the poles round `start`."""
+        return lambda u, t: self.rate(u, t) * (np.nan if self.is_past_pole(u, start, t) else 1)
 
     def capacity(self, u: Array, t: Value) -> Value:
         return 1

@@ -1,13 +1,14 @@
 """The stages that time schemes are made of. Here the ends are dealt with, so that no scheme sees them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
 from heatfd.arithmetic import Array, Value, all_finite
 from heatfd.discretize.clock import Clock
 from heatfd.discretize.ends import hold
-from heatfd.discretize.operator import Operator
+from heatfd.discretize.operator import Operator, Rate
 from heatfd.errors import InputError, NumericalError
 from heatfd.linalg.newton import Equations, NoConvergenceError, newton
 from heatfd.linalg.system import Trace
@@ -75,24 +76,29 @@ class NewtonStepper:
             )
 
         def advance(u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array:
-            known = old * self.rate(u, start) if old else 0 * u
+            known: Array = old * self.rate(u, start) if old else 0 * u
             if extra is not None:
                 known += extra
             if new or operator.capacity_varies:
-                return self._solve(u, known, new, self.clock.time(start + (stop - start) * new / (old + new)), stop)
-            v = u + known
-            self.impose(v, stop)
-            return v  # type: ignore[no-any-return]
+                middle, t = self.clock.time(start + (stop - start) * new / (old + new)), self.clock.time(stop)
+                v = self._solve(operator.rate, u, known, new, middle, t)
+                if operator.is_past_pole(v, u, t):
+                    with suppress(NumericalError):  # then it is no true pole, as in sin(u)/u
+                        return self._solve(operator.fenced_rate(u), u, known, new, middle, t)
+                return v
+            known += u
+            self.impose(known, stop)
+            return known
 
         return advance
 
-    def _solve(self, u: Array, known: Array, new: Value, middle: Value, level: Value) -> Array:
-        operator, t = self.operator, self.clock.time(level)
+    def _solve(self, rate_of: Rate, u: Array, known: Array, new: Value, middle: Value, t: Value) -> Array:
+        operator = self.operator
         held = [end for end in operator.ends if end.held]
 
         def equations(share: float) -> Equations:
             def residual(v: Array) -> Array:
-                rate = operator.rate(v, t)
+                rate = rate_of(v, t)
                 miss: Array = operator.gain(u, v, middle) - share * (known + new * rate)
                 for end in held:
                     miss[end.index] = -rate[end.index]

@@ -86,6 +86,16 @@ def isolate(node: Node, name: str) -> Node | None:
     return Node("/", -without(node, {name}), derivative(node, name))
 
 
+def divisors(node: Node, names: Set[str]) -> list[Node]:
+    """What the formula divides by, where that depends on these symbols."""
+    found = (
+        part.args[part.op == "/"]
+        for part in node.walk()
+        if part.op == "/" or (part.op == "^" and (part.args[1].op == "neg" or part.args[1].value < 0))
+    )
+    return [divisor for divisor in found if not divisor.symbols.isdisjoint(names)]
+
+
 def corner_values(node: Node, name: str) -> Array:
     """Values of a symbol at which the formula may jump or bend, as far as they can be solved for."""
     switches: list[Node] = []

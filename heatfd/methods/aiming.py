@@ -46,6 +46,8 @@ def aim(setup: Setup) -> Steady:
     if not best.residual <= max(setup.options.tolerance or _TOLERANCE, 0 if ran_out else _GOOD_ENOUGH):
         raise _failure(setup, gun, shots)
     gun.verify(best, nodes)
+    if not problem.linear:
+        _require_isolated(gun, best, nodes)
     if not setup.arithmetic.exact:
         _check_step(setup, gun, best)
     if setup.log.trace:
@@ -146,6 +148,13 @@ def _require_unique(setup: Setup, gun: Gun, base: Shot, probes: list[Shot], step
         return
     leftover = abs(directions[:, -1] @ (floats(base.misses) / np.maximum(base.sizes, 1e-300)))
     raise singular_problem(consistent=leftover <= max(1e-9, min(20 * weakest, 0.05)))
+
+
+def _require_isolated(gun: Gun, best: Shot, nodes: Array) -> None:
+    """If a trial picked at random hits too, they all do."""
+    for step in np.diag(0.3719 * np.maximum(gun.scales[gun.missing], np.abs(best.trial))):
+        if gun.fire(best.trial + step, nodes).residual <= _TOLERANCE:
+            raise singular_problem(consistent=True)
 
 
 def _scan(start: float, scale: float) -> Iterator[float]:

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from heatfd.arithmetic import FLOATS, Array, all_finite, largest
+from heatfd.discretize.operator import Rate
 from heatfd.discretize.setup import Setup
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.linalg.continuation import chains, follow
-from heatfd.linalg.newton import Equations, NoConvergenceError, Root, newton
+from heatfd.linalg.newton import Equations, NoConvergenceError, Root, newton, relative_residual
+from heatfd.linalg.singular import SINGULAR
 from heatfd.methods.guess import starting_values
 
 _LARGE = 10_000  # nodes; above this, start from a coarser grid's answer
@@ -18,23 +21,47 @@ _LARGEST_RESCUE = 100_000
 _CHAIN_BUDGET = 400  # iterations
 
 
+class _Found(NamedTuple):
+    root: Root
+    remedy: str  # how the start was found, if the guess would not do
+    events: list[object]
+
+
 def find_root(setup: Setup) -> Root:
-    line, options, log = setup.line, setup.options, setup.log
-    equations = Equations(lambda u: line.rate(u, 0.0), lambda u: line.jacobian(u, 0.0), line.held)
-    guess = starting_values(setup)
-    if not all_finite(equations.residual(guess)):
+    line, log, guess = setup.line, setup.log, starting_values(setup)
+    if not all_finite(line.rate(guess, 0.0)):
         # A fault in the data is the user's to mend; one that comes of the guess is not.
         with suppress(NumericalError):
             line.verify(guess, 0.0)
+    found = _search(setup, line.rate, guess)
+    if line.is_past_pole(found.root.values, guess, 0.0):
+        with suppress(NumericalError):
+            found = _search(setup, line.fenced_rate(guess), guess)
+    if any(values.min() < 0 < values.max() for values in line.divisors(found.root.values, 0.0)):
+        log.warn(
+            "something that the equation divides by passes through zero between two nodes, so these values may "
+            "mean nothing. Halve h and see whether they settle, or give another guess."
+        )
+    if found.remedy:
+        log.note(f"Newton's method failed from the guess; it converged from a start found by {found.remedy}.")
+    if log.trace:
+        for event in found.events:
+            log.trace(event)
+    return found.root
+
+
+def _search(setup: Setup, rate: Rate, guess: Array) -> _Found:
+    line, options = setup.line, setup.options
+    equations = Equations(lambda u: rate(u, 0.0), lambda u: line.jacobian(u, 0.0), line.held)
     failures: list[NoConvergenceError] = []
-    spent = 0
+    spent, settled = 0, None
     for remedy, start, cost in _starts(setup, equations, guess):
         spent += cost
-        attempt: list[object] = []
+        events: list[object] = []
+        trace = events.append if setup.log.trace else None
         try:
-            root = newton(
-                equations, start, options.tolerance, options.max_iterations, trace=log.trace and attempt.append
-            )
+            root = newton(equations, start, options.tolerance, options.max_iterations, trace=trace)
+            return _Found(root._replace(iterations=spent + root.iterations), remedy if failures else "", events)
         except NoConvergenceError as failure:
             failures.append(failure)
             spent += failure.iterations
@@ -43,13 +70,13 @@ def find_root(setup: Setup) -> Root:
                     f"Newton's method did not converge within max_iterations = {options.max_iterations}. "
                     "Raise it, or give a closer guess."
                 ) from None
-            continue
-        if failures:
-            log.note(f"Newton's method failed from the guess; it converged from a start found by {remedy}.")
-        for event in attempt if log.trace else ():
-            log.trace(event)  # type: ignore[misc]
-        return root._replace(iterations=spent + root.iterations)
-    raise _diagnosis(setup, guess, failures[0])
+        # Where the Jacobian is singular to round-off, no update is small even at the root.
+        miss = relative_residual(equations.jacobian(start), start, equations.residual(start), largest(start))
+        if settled is None and miss <= SINGULAR and len(start) <= _LARGEST_RESCUE:
+            settled = _Found(Root(start, spent, miss), remedy, [])
+    if settled is None:
+        raise _diagnosis(setup, guess, failures[0])
+    return settled
 
 
 def _starts(setup: Setup, equations: Equations, guess: Array) -> Iterator[tuple[str, Array, int]]:

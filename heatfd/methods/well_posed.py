@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heatfd.arithmetic import Array, floats, largest
+from heatfd.arithmetic import ROUND_OFF, Array, floats, largest
 from heatfd.discretize.equation import EquationOperator
 from heatfd.discretize.setup import Setup
 from heatfd.errors import InputError
@@ -47,3 +47,8 @@ def require_isolated(setup: Setup, u: Array) -> None:
     step = largest(u) or 1.0
     if strength < SINGULAR and largest(line.rate(u + step * direction, 0.0) / sizes) < 1e-14 * step:
         raise singular_problem(consistent=True)
+    if strength < SINGULAR and np.ptp(u) > ROUND_OFF * step:
+        setup.log.warn(
+            "the equations hold, but are so nearly singular that round-off cannot tell this solution from others "
+            "near it, as when a shock could stand anywhere. Check it against a symmetry, or a milder problem."
+        )
