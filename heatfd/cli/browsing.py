@@ -51,7 +51,11 @@ def examples(console: Console, name: str | None, output_format: str | None, path
     if name is None:
         output.write(examples_report({each.name: load_file(each, Log()) for each in bundled_problems().values()}))
     elif found := find_bundled(name):
-        output.write_text([found.read_text(encoding="utf-8")])
+        text = found.read_text(encoding="utf-8")
+        # Results can be made again; a problem file that someone has edited cannot.
+        if output.path and output.path.is_file() and output.path.read_bytes() not in (text.encode(), b""):
+            raise InputError(f"-o {path} already holds something else. Choose another name, or remove it first.")
+        output.write_text([text])
     else:
         raise InputError(
             f"{name} is not a bundled problem. {suggestion(name.removesuffix('.toml'), bundled_problems())}"

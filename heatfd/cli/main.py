@@ -18,13 +18,20 @@ from heatfd.version import VERSION
 _DEBUG = "HEATFD_DEBUG"
 
 
-class _InOrder(click.Group):
+class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # the reader has all it wants; click would call that a failure
+            _drop_standard_output()
+            return 0
+
 
 @click.group(
-    cls=_InOrder,
+    cls=_Commands,
     commands=[solve, compare, explain, check, converge, stability, plot, methods, examples],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -47,11 +54,6 @@ def run(arguments: Sequence[str]) -> int:
             return int(heatfd.main(arguments, "heatfd", standalone_mode=False, obj=console) or 0)
     except (click.Abort, KeyboardInterrupt):
         return 130
-    except SystemExit as stop:  # click's answer to a closed pipe, and to shell completion
-        if isinstance(stop.__context__, BrokenPipeError):
-            _drop_standard_output()
-            return 0
-        raise
     except Exception as error:
         return _complain(error, console)
     finally:
