@@ -9,7 +9,7 @@ import numpy as np
 
 from heatfd.analysis.hand_table import Cell, HandTable
 from heatfd.analysis.refinement import without_stop
-from heatfd.arithmetic import Array, largest
+from heatfd.arithmetic import ROUND_OFF, Array, largest
 from heatfd.discretize.setup import Setup
 from heatfd.errors import HeatfdError, InputError, counted
 from heatfd.log import Log
@@ -65,9 +65,14 @@ def _mark(run: Run, cells: list[Cell]) -> Marking:
     run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
     with np.errstate(all="ignore"):
         markings = (
-            Marking(run.setup, run.method, list(_mark_levels(run, cells, mirrored))) for mirrored in (False, True)
+            Marking(run.setup, run.method, list(_mark_levels(run, cells, mirrored)))
+            for mirrored in ((False, True) if _is_symmetric(run.level(cells[-1].level)) else (False,))
         )
         return min(markings, key=lambda marking: marking.faults)
+
+
+def _is_symmetric(values: Array) -> bool:
+    return largest(values - values[::-1]) <= ROUND_OFF * largest(values)
 
 
 def _fits(cell: Cell, values: Array, allowance: Array) -> bool:
@@ -118,7 +123,6 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
         # The columns left out were worked too, to about as many digits.
         for track in (right, own):
             track.slack[1, setup.line.free] += min(cell.typed.unit for cell in row) / 2
-        symmetric = mirrored and largest(correct - correct[::-1]) <= 1e3 * noise
         typed_nodes = {cell.node for cell in row}
         for cell in row:
             node, value = cell.node, float(cell.typed.value)
@@ -128,7 +132,7 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
             yield Mark(cell, correct[node], verdict, own.before)
             rounding = abs(value - correct[node]) if verdict == "ok" else cell.typed.unit / 2
             mirror = len(correct) - 1 - node
-            for each in [node, mirror] if symmetric and mirror not in typed_nodes else [node]:
+            for each in [node, mirror] if mirrored and mirror not in typed_nodes else [node]:
                 right.slack[1, each] = max(rounding, allowed[node]) if verdict == "ok" else rounding + allowed[node]
                 own.state[1, each], own.slack[1, each] = value, min(rounding, cell.typed.unit / 2)
 
@@ -138,27 +142,28 @@ def _other_workings(problem: Problem, method: Method) -> Iterator[tuple[list[str
     choices: dict[str, tuple[str, ...]] = {"corner": CORNER_RULES if problem.variables.transient else ()}
     if not isinstance(problem.physics, Body):
         choices |= {"end_derivative": ("central", "one-sided"), "first_derivative": ("central", "forward", "backward")}
-    changes = [
-        {},
-        *(
-            {key: value}
-            for key, values in choices.items()
-            for value in values
-            if value != getattr(problem.options, key)
-        ),
-    ]
-    for other, change in product(registry.applicable(problem), changes):
+    changes = [{key: value} for key in choices for value in choices[key] if value != getattr(problem.options, key)]
+    others = sorted(registry.applicable(problem), key=lambda other: other is not method)
+    for change, other in product([{}, *changes], others):
         words = [other.name] * (other is not method) + [f'{key} = "{value}"' for key, value in change.items()]
         if words and (other is method or set(change) <= {"corner"}):
             yield words, problem.with_options(**change), other
 
 
+def _answers(run: Run, cells: list[Cell]) -> tuple[float, ...]:
+    return tuple(run.level(cell.level)[cell.node] for cell in cells)
+
+
 def _suggest_other_workings(marking: Marking, cells: list[Cell], log: Log) -> None:
     fits = []
+    # Most choices change nothing on a given problem, and marking costs far more than solving.
+    tried = {_answers(Run(marking.setup.problem, marking.method, log.aside()), cells)}
     for words, problem, method in _other_workings(marking.setup.problem, marking.method):
         with suppress(HeatfdError):
-            other = _mark(Run(problem, method, log.aside()), cells)
-            fits.append((other.faults, len(words), " with ".join(words)))
+            run = Run(problem, method, log.aside())
+            if (answers := _answers(run, cells)) not in tried:
+                tried.add(answers)
+                fits.append((_mark(run, cells).faults, len(words), " with ".join(words)))
     (slips, _), _, description = min(fits, key=lambda fit: fit[:2], default=((len(cells), 0), 0, ""))
     if 2 * slips < marking.count("slip") and (not slips or slips + 2 <= marking.count("slip")):
         but = f", but for {counted(slips, 'slip')}" if slips else ""
