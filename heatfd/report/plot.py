@@ -10,6 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from heatfd.analysis.compare import Comparison
 from heatfd.analysis.results import Results
@@ -147,7 +148,9 @@ def _heat_maps(figure: Figure, results: Results) -> None:
             x[i], y[j], values, shading="gouraud", cmap="inferno", vmin=low, vmax=high, rasterized=True
         )
         if np.ptp(values) > 1e-9 * largest(values):
-            contours = axes.contour(x[i], y[j], values, levels=8, colors="white", linewidths=0.6, alpha=0.8)
+            levels = MaxNLocator(8).tick_values(low, high)[1:-1]
+            inks = ["black" if level > low + 0.6 * (high - low) else "white" for level in levels]
+            contours = axes.contour(x[i], y[j], values, levels=levels, colors=inks, linewidths=0.6, alpha=0.8)
             if len(frames) == 1:
                 axes.clabel(contours, fontsize=8, fmt="%.4g")
         ratio = (y[-1] - y[0]) / (x[-1] - x[0])

@@ -104,7 +104,8 @@ class PlateWork:
             total = pen.numeric(
                 [(weight / unit, latest(*place)) for weight, place in around], self.local(swept.source, i, j) / unit
             )
-            working = f"({total})/{pen.factor(pen.weight(-self.local(swept.stencil.weights[0, 0], i, j) / unit), divisor=True)}"
+            divisor = pen.weight(-self.local(swept.stencil.weights[0, 0], i, j) / unit)
+            working = f"({total})/{pen.factor(divisor, divisor=True)}"
             if swept.omega != 1:
                 working = (
                     f"{pen.numeric([(1 - swept.omega, swept.before[j, i])])} + {pen.weight(swept.omega)} × {working}"
