@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: run test lint fuzz bench docs
+
+run: .venv/core
+	@$(BIN)/heatfd solve problems/plate.toml
+
+test: .venv/test
+	$(BIN)/python -m pytest -q -n auto
+
+lint: .venv/test .venv/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+fuzz: .venv/test
+	$(BIN)/python -m pytest -q -n auto --hypothesis-profile=fuzz tests/test_any_input.py tests/test_formulas.py
+
+bench: .venv/bench
+	$(BIN)/python -m tests.bench $(CASES)
+
+# The generated pages and the README's picture.
+docs: .venv/test
+	$(BIN)/python -m tests.generated_docs
+
+.venv/core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e .
+	@touch $@
+
+# One marker for each optional group of dependencies.
+.venv/test .venv/lint .venv/bench: .venv/core
+	$(BIN)/python -m pip install -q --disable-pip-version-check -e ".[$(@F)]"
+	@touch $@
