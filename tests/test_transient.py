@@ -94,6 +94,14 @@ def test_large_grids_are_exact_on_a_quadratic_too(method, left, right):
     assert_close(solution.u[-1], solution.x**2 + solution.x + 0.06, 1e-10)
 
 
+@pytest.mark.parametrize("r", [0.1, 1e6])
+@pytest.mark.parametrize("film", ["t", "1e14 t^4", "(1e9 if t < 2e-9 else 0)"])
+def test_a_film_may_vary_by_any_amount_on_a_large_grid(film, r):
+    ends = {"left": f"u_x - {film} (u - 2t) = 1", "right": f"u_x + {film} (u - 2 - 2t) = 3"}
+    solution = solved(ROD | ends, method="laasonen", initial="x^2 + x", n=10_000, r=r, steps=50)
+    assert_close(solution.u[-1], solution.x**2 + solution.x + 2 * solution.t[-1], 1e-7 if r > 1 else 1e-12)
+
+
 def test_time_is_never_a_running_sum():
     assert solved(ROD, k=0.1, steps=30, method="laasonen").t.tolist() == [step / 10 for step in range(31)]
 

@@ -72,7 +72,7 @@ class LinearStepper(NewtonStepper):
         flowing = [(end.index, terms) for end, terms in ends if not end.held and not end.level]
         one_sided = any(end.held and not end.given for end in operator.ends)
         forward = by_level(lambda level: self._forward(old, level), operator.rows_vary, 0) if old else None
-        backward = by_level(lambda level: self._backward(new, level), self._matrix_varies, 1) if new else None
+        backward = self._backward(new) if new else None
         heated = operator.source_varies or self._source(0) is not None
         source = by_level(lambda levels: self._heating(old, new, *levels), operator.source_varies, (0, 0))
 
@@ -91,7 +91,7 @@ class LinearStepper(NewtonStepper):
             for i, terms in held:
                 v[i] = terms(stop)[0]
             if backward:
-                return backward(stop).solve(v)
+                return backward(v, stop)
             if one_sided:
                 self.impose(v, stop)
             return v
@@ -111,15 +111,25 @@ class LinearStepper(NewtonStepper):
                 hold(rows, end, 0 * weight, 0 * weight)
         return rows.multiplier()
 
-    def _backward(self, weight: Value, level: Value) -> System:
-        bare, gains = self._bare_rows(level)
-        rows = bare.scaled(-weight, 1)
-        for end, terms in zip(self.operator.ends, self._terms, strict=True):
-            slope = terms(level)[1]
-            if end.held:
-                hold(rows, end, weight / weight, -slope)
-            else:
-                rows.diagonal[end.index] -= weight * gains[end.index] * slope
-        steps = self.clock.steps
-        uses, repeats = (1, steps) if self._matrix_varies else (steps, 1)
-        return System(rows, self.operator.held, uses, repeats, self._trace)
+    def _backward(self, weight: Value) -> Callable[[Array, Value], Array]:
+        """Solves for the new level. If only the ends' own coefficients vary, the rest is still factored once."""
+        ends, steps = self.operator.ends, self.clock.steps
+        refactors = self.operator.rows_vary or any(end.slope_varies and end.held for end in ends)
+        shifting = self._matrix_varies and not refactors
+
+        def losses(level: Value) -> list[Value]:
+            triples = zip(ends, self._bare_rows(level)[1], self._terms, strict=True)
+            return [0 if end.held else -weight * gain * terms(level)[1] for end, gain, terms in triples]
+
+        def factored(level: Value) -> System:
+            rows = self._bare_rows(level)[0].scaled(-weight, 1)
+            for end, terms, loss in zip(ends, self._terms, losses(level), strict=True):
+                if end.held:
+                    hold(rows, end, weight / weight, -terms(level)[1])
+                elif not shifting:
+                    rows.diagonal[end.index] += loss
+            uses, repeats = (1, steps) if refactors else (steps, 1)
+            return System(rows, self.operator.held, uses, repeats, self._trace)
+
+        system = by_level(factored, refactors, 1)
+        return lambda rhs, level: system(level).solve(rhs, losses(level) if shifting else ())

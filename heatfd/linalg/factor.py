@@ -36,14 +36,18 @@ def _symmetric(matrix: Tridiagonal) -> Solver | None:
         scale = np.cumprod(np.concatenate([[1.0], ratios]))
         if not 1e-50 < scale.min() <= scale.max() < 1e50:
             return None
-        scale /= diagonal[0]
+        scale /= np.copysign(scale[1], diagonal[0])
         diagonal, above = diagonal * scale, above * scale[:-1]
+    ends_only = scale is not None and (scale[1:-1] == 1).all()  # as when they hold fictitious nodes
     pivots, multipliers, failed = dpttrf(diagonal, above)
     if failed or not np.isfinite(pivots[-1]):
         return None
 
     def solve(rhs: Array) -> Array:
-        if scale is not None:
+        if scale is not None and ends_only:
+            rhs[0] *= scale[0]
+            rhs[-1] *= scale[-1]
+        elif scale is not None:
             rhs *= scale
         return dpttrs(pivots, multipliers, rhs, overwrite_b=True)[0]  # type: ignore[no-any-return]
 

@@ -1,11 +1,13 @@
 """A tridiagonal system whose first or last row may only hold an end value, as a book would solve it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from heatfd.arithmetic import Array
+from heatfd.arithmetic import Array, Value
+from heatfd.linalg.end_shifts import EndShifts
 from heatfd.linalg.factor import factorise
 from heatfd.linalg.tridiagonal import Solver, Tridiagonal
 
@@ -47,21 +49,24 @@ class System:
     def __init__(self, matrix: Tridiagonal, held: Held, uses: int = 1, repeats: int = 1, trace: Trace = None) -> None:
         self._free = free_nodes(held, matrix.diagonal.shape[-1])
         self._ends = [(*end, matrix.diagonal.T[end[0]]) for end in held_ends(matrix, held)]
-        block = eliminated(matrix, held)
-        self._solver = factorise(block.each(np.ravel), uses, repeats)
-        self._trace = (trace, block) if trace else None
+        self._block, self._uses, self._trace = eliminated(matrix, held), uses, trace
+        self._solver = factorise(self._block.each(np.ravel), uses, repeats)
 
-    def solve(self, rhs: Array) -> Array:
-        """The solution, written over `rhs`."""
-        by_node = rhs.T
+    @cached_property
+    def _shifted(self) -> EndShifts:
+        return EndShifts(self._block, self._solver, self._uses)
+
+    def solve(self, rhs: Array, shifts: Sequence[Value] = ()) -> Array:
+        """The solution, written over `rhs`. `shifts` are added to the diagonal of the first and last free rows."""
+        by_node, solver = rhs.T, self._shifted.solver(*shifts) if shifts else self._solver
         for end, inner, _, outward, own in self._ends:
             by_node[inner] -= outward * by_node[end] / own
         free = rhs[..., self._free]
         given = free.copy() if self._trace else free
-        free[...] = self._solver(free.ravel()).reshape(free.shape)
+        free[...] = solver(free) if free.ndim == 1 else solver(free.ravel()).reshape(free.shape)
         if self._trace:
-            trace, block = self._trace
-            trace(Solve(self._free.start, block, given, free.copy(), self._solver))
+            block = self._shifted.rows(*shifts) if shifts else self._block
+            self._trace(Solve(self._free.start, block, given, free.copy(), solver))
         for end, inner, inward, _, own in self._ends:
             by_node[end] = (by_node[end] - inward * by_node[inner]) / own
         return rhs
