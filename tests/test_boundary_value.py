@@ -184,6 +184,7 @@ def test_a_method_that_does_not_apply_names_those_that_do(cli):
     ],
     ids=["equation", "one-sided", "table", "body"],
 )
+@np.errstate(all="ignore")
 def test_the_jacobian_matches_numerical_differences(keys):
     line = Setup(heatfd.loads(toml(keys)), FLOATS, Log()).line
     u = 1 + np.random.default_rng(1).random(len(line.x))

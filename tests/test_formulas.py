@@ -29,6 +29,7 @@ def read(text):
     return parse(text, Scope(Variables("u", ("x", "y"))))
 
 
+@np.errstate(all="ignore")
 def evaluations(tree, x=X, y=Y):
     """By each of the three evaluators."""
     formula = Formula("test", "", tree)

@@ -19,6 +19,7 @@ class Field:
 
     `fixed` holds the symbols that never change, such as the nodes. `unknowns` are those of the
     solution: a fault that comes of their values is the numerics' fault, not the input's.
+    Callers silence NumPy's floating-point warnings once round a whole run; here it would cost too much.
     """
 
     def __init__(
@@ -65,20 +66,15 @@ class Field:
         with np.errstate(all="ignore"):
             on_arrays = ArrayCompiler(self._fixed, trial).compile(tree)
             on_floats = FloatCompiler(self._fixed, trial).compile(tree) if self._scalar else None
-
-        def quietly(values: Values) -> Value:
-            with np.errstate(all="ignore"):
-                return on_arrays(values)
-
         if on_floats is None:
-            return quietly
+            return on_arrays
 
         def one_value(values: Values) -> float:
             try:
                 return on_floats(values)  # type: ignore[no-any-return]
             except (ArithmeticError, ValueError):
                 # NumPy carries on through infinity, so exp(-1/t) still has its limit at t = 0.
-                return float(quietly(values))
+                return float(on_arrays(values))
 
         return one_value
 

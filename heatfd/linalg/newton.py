@@ -13,6 +13,7 @@ from heatfd.linalg.tridiagonal import SingularError, Tridiagonal
 TOLERANCE = 1e-10
 ITERATIONS = 100  # far from the root, exp(y) moves by about 1 an iteration
 _FINEST_TOLERANCE = 1e-14  # round-off allows no better
+_BARELY = 1e-3
 _LEAST_DAMPING = 1e-6  # a shorter step than this is a stall, not progress
 
 
@@ -64,17 +65,21 @@ def newton(
     residual = equations.residual(u)
     if not all_finite(residual):
         raise NoConvergenceError("the equations have no value at the starting guess", u, 0)
+    recent: System | None = None  # the last Jacobian, while u has barely moved from where it was taken
     for iteration in range(1, most + 1):
-        jacobian = equations.jacobian(u).each(_finite_part)
         if not residual.any():
             return Root(u, iteration - 1, 0.0)
-        try:
-            system = System(jacobian, equations.held, uses=2, repeats=4 * repeats)
-        except SingularError:
-            raise NoConvergenceError("the Jacobian is singular", u, iteration) from None
-        update = system.solve(-residual)
         scale = max(largest(u), least_scale)
-        small = largest(update) <= tolerance * scale
+        # The last iteration only confirms the one before, which needs no new Jacobian.
+        if not recent or largest(update := recent.solve(-residual)) > tolerance * scale:
+            jacobian = equations.jacobian(u).each(_finite_part)
+            try:
+                system = System(jacobian, equations.held, uses=2, repeats=4 * repeats)
+            except SingularError:
+                raise NoConvergenceError("the Jacobian is singular", u, iteration) from None
+            update = system.solve(-residual)
+        small = (stride := largest(update)) <= tolerance * scale
+        recent = system if not small and stride <= _BARELY * scale else None
         damping, moved, remaining = _damped(equations, system, jacobian, u, residual, update, small)
         if not damping:
             raise NoConvergenceError("no step, however short, brings the equations nearer", u, iteration)

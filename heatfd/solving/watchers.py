@@ -14,6 +14,7 @@ from heatfd.solving.cautions import spectra, warn_of
 Watcher: TypeAlias = Callable[[int, Array, Array], bool]  # the new level's number, the old values, the new
 
 _OVERSHOOT = 1e-4  # of the data's range; less would not show in a table
+_SETTLED = 200  # steps
 _CHECKS = 32  # stability checks spread over a nonlinear run
 
 
@@ -49,11 +50,13 @@ class RangeWatcher:
     def __init__(self, setup: Setup, method: Method) -> None:
         self._setup, self._method = setup, method
         self._bounds = {-1: float(setup.initial.min()), 1: float(setup.initial.max())}
-        self._done = False
+        # With data that never change, only the start can set off ringing.
+        self._last = _SETTLED if setup.operator.linear and not setup.operator.varies else setup.clock.steps
         self._held = np.ones(setup.shape, dtype=bool)
         self._held[setup.operator.free] = False
         for end in () if setup.is_plate else setup.line.ends:
             self._held[end.index] = end.given
+        self._held_nodes = np.nonzero(self._held)
 
     @staticmethod
     def is_needed(setup: Setup, method: Method) -> bool:
@@ -64,7 +67,7 @@ class RangeWatcher:
         return not setup.operator.linear or float(setup.clock.k) * steepest > 1 + 1e-9
 
     def __call__(self, level: int, before: Array, u: Array) -> bool:
-        if not self._done:
+        if level <= self._last:
             lowest, highest = u.min(), u.max()
             if lowest < self._bounds[-1]:
                 self._judge(level, u, -1, float(lowest))
@@ -72,19 +75,24 @@ class RangeWatcher:
                 self._judge(level, u, 1, float(highest))
         return False
 
+    def _shows(self, side: int, extreme: float) -> bool:
+        least = _OVERSHOOT * (self._bounds[1] - self._bounds[-1]) + 1e-9 * abs(extreme)
+        return least < side * (extreme - self._bounds[side]) < np.inf
+
     def _judge(self, level: int, u: Array, side: int, extreme: float) -> None:
         bounds, setup = self._bounds, self._setup
-        bounds[side] = side * (side * floats(u[self._held])).max(initial=side * bounds[side])
-        span = bounds[1] - bounds[-1]
-        excess = side * (extreme - bounds[side])
-        if not _OVERSHOOT * span + 1e-9 * abs(extreme) < excess < np.inf:
+        if not self._shows(side, extreme):
             return
+        bounds[side] = side * (side * floats(u[self._held_nodes])).max(initial=side * bounds[side])
+        if not self._shows(side, extreme):
+            return
+        span, excess = bounds[1] - bounds[-1], side * (extreme - bounds[side])
         # Looking further than needed spares this test at each step of a steady rise.
         for allowed in (extreme + side * (span + excess) / 4, extreme - side * _OVERSHOOT * (span + excess)):
             if any(self._driven(allowed, side, setup.clock.time(at)) for at in (level, level - 1)):
                 bounds[side] = allowed
                 return
-        self._done = True
+        self._last = 0
         calmer = "" if setup.is_plate else "tr-bdf2 or laasonen, or "
         setup.log.warn(
             f"{self._method.name} is ringing: at t = {plain(setup.clock.time(level))} a value of {plain(extreme)} is "
