@@ -21,6 +21,7 @@ SAVED = {
 TYPED = {
     "upper-case keys": lambda text: re.sub(r"(?m)^(?![Kc] |rho)\w+(?= +=)|\[constants\]", lambda m: m[0].upper(), text),
     "curly quotes": lambda text: re.sub(r'"([^"\n]*)"', r"“\1”", text),
+    "fenced": lambda text: f"```toml\n{text}```\n",
     "no quotes": lambda text: text.replace('"', ""),
     "no leading zeros": lambda text: text.replace("= 0.", "= ."),
     "no-break spaces": lambda text: text.replace(" ", "\u00a0"),
@@ -112,6 +113,8 @@ def test_a_log_however_saved(cli, data):
         ("t,f\n0,0\n0,5,1,5\n1,2\n", ["line 3", "decimal commas"]),
         ("t;f\n0;0\n1;1,500\n", ["line 3", "may be 1500"]),
         ("t;f\n0;0\n0.5;1\n1;2,5\n", ["line 4", "decimal comma"]),
+        ("t,f\n0,0\n#N/A,1\n1,2\n", ["line 3", "not a number"]),
+        ("t,f,note\n0,0,ok\n1,2,ok\n", ["line 2", "Keep two columns"]),
         ("t,f\n", ["0 rows"]),
     ],
     ids=repr,

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from heatfd.text.delimited import Row, Sheet, Typed, is_numeric
 
 _COUNTERS = ("i", "j", "n", "step", "level", "node")
 _BLANKS = ("", "-", "–", "—", "...", "…", "?")
+_Found: TypeAlias = tuple[Row, int, int, str]  # a cell's row, level, node and text
 
 
 class Cell(NamedTuple):
@@ -45,6 +47,8 @@ class HandTable:
         self._x, self._name = floats(setup.nodes[0]), setup.problem.axes[0].name
         rows = self._sheet.rows
         first = next((i for i, row in enumerate(rows) if self._is_data(row)), len(rows))
+        while first > 1 and self._is_spoilt_data(rows[first - 1], rows[: first - 1]):
+            first -= 1
         header, data = rows[first - 1] if first else None, rows[first:]
         if header and (len(header.cells) < 2 or not data or len(header.cells) < len(data[0].cells) - 1):
             header = None  # a title
@@ -63,7 +67,13 @@ class HandTable:
         labelled = is_numeric(first) or (_place_in(first) is not None and "=" in first)
         return len(row.cells) > 1 and labelled and any(map(is_numeric, row.cells[1:]))
 
-    def _without_repeats(self, found: Sequence[tuple[Row, int, int, str]]) -> list[Cell]:
+    def _is_spoilt_data(self, row: Row, above: list[Row]) -> bool:
+        """Numbers under a heading are data whatever their first cell holds, unless it marks a second heading."""
+        headed = any(len(each.cells) >= len(row.cells) for each in above)
+        labelled = _word(row.cells[0]) in (*_COUNTERS, "t", "time", self._name.lower()) and row.cells[0] != "n/a"
+        return headed and not labelled and any(map(is_numeric, row.cells[1:]))
+
+    def _without_repeats(self, found: Sequence[_Found]) -> list[Cell]:
         lines: dict[tuple[int, int], int] = {}
         cells = []
         for row, level, node, text in found:
@@ -123,7 +133,12 @@ class HandTable:
             f"x = {plain(self._x[1])}",
         )
 
-    def _transient(self, header: Row | None, data: list[Row]) -> list[tuple[Row, int, int, str]]:
+    @staticmethod
+    def _holds_remarks(header: Row, data: list[Row], column: int) -> bool:
+        cells = [cell for row in (header, *data) for cell in row.cells[column : column + 1]]
+        return not any(is_numeric(cell) or _place_in(cell) for cell in cells)
+
+    def _transient(self, header: Row | None, data: list[Row]) -> list[_Found]:
         width = max(len(row.cells) for row in data)
         if header is None or not any(_place_in(cell) or _node_in(cell) is not None for cell in header.cells):
             words = [_word(cell) for cell in header.cells] if header else []
@@ -138,17 +153,25 @@ class HandTable:
                 for row in data
                 for pair in zip(nodes, row.cells[1:], strict=False)
             ]
-        labels = header.cells if len(header.cells) >= width or not _place_in(header.cells[0]) else ["", *header.cells]
+        if len(header.cells) < width and _place_in(header.cells[0]):
+            header = Row(header.line, ["", *header.cells])
+        labels = header.cells
         lead = next((i for i, cell in enumerate(labels) if i and (_place_in(cell) or _node_in(cell) is not None)), 1)
         key = next((i for i in range(lead) if _word(labels[i]) not in _COUNTERS), 0)
+        if _word(labels[key]) == self._name.lower() and is_numeric(labels[lead]):
+            with suppress(InputError):  # an x in the corner may name the first column, or else the first row
+                return self._grid(header, data, key, lead, sideways=not re.search(r"[/\\]", labels[key]))
+        return self._grid(header, data, key, lead, sideways=_word(labels[lead]) in ("t", "j"))
+
+    def _grid(self, header: Row, data: list[Row], key: int, lead: int, sideways: bool) -> list[_Found]:
+        """Column `key` labels the rows, and the values start at column `lead`. Time runs down unless `sideways`."""
+        labels = header.cells
         counts = _word(labels[key]) in _COUNTERS
-        sideways = _word(labels[lead]) in ("t", "j") or (
-            _word(labels[key]) == self._name.lower()
-            and is_numeric(labels[lead])
-            and not re.search(r"[/\\]", labels[key])
-        )
         read_row, read_column = (self._node, self._level) if sideways else (self._level, self._node)
-        columns = [read_column(header, label) for label in labels[lead:]]
+        labels_in_use = labels[lead:]
+        while len(labels_in_use) > 1 and self._holds_remarks(header, data, lead + len(labels_in_use) - 1):
+            labels_in_use.pop()
+        columns = [read_column(header, label) for label in labels_in_use]
         found = []
         for row in data:
             if len(row.cells) > len(labels):
@@ -160,7 +183,7 @@ class HandTable:
                 found.append((row, column, own, text) if sideways else (row, own, column, text))
         return found
 
-    def _steady(self, header: Row | None, data: list[Row]) -> list[tuple[Row, int, int, str]]:
+    def _steady(self, header: Row | None, data: list[Row]) -> list[_Found]:
         unknown = self._setup.problem.variables.unknown
         if (len(data) <= 2 and len(data[-1].cells) > 3) or (
             header and sum(map(bool, map(_place_in, header.cells))) > 1

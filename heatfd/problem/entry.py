@@ -1,6 +1,7 @@
 """One key and its value from the file, read as the type that the key needs."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from typing import Any
@@ -137,7 +138,7 @@ class Entry:
 
 
 def squeezed(word: str) -> str:
-    return re.sub(r"[\s_\-‐–—°]", "", word).lower()
+    return re.sub(r"[\s_\-‐–—°]", "", unicodedata.normalize("NFKC", word)).lower()
 
 
 class Entries:

@@ -55,7 +55,7 @@ def _from_file(sheet: Sheet, log: Log) -> tuple[list[int], list[tuple[Real, Real
         # A row that starts with a number is data, however broken: skipping it would be a silent misread.
         first = row.cells[0]
         heading = not is_numeric(first) if first else not any(map(is_numeric, row.cells))
-        heading = heading or ((len(row.cells) == 1 or len(row.cells) > 2) and any(map(str.isalpha, row.cells[1:])))
+        heading = heading or (len(row.cells) > 2 and row.cells[1].isalpha())  # as in "3 March 2024"
         if heading and len(row.cells) == 2 and is_numeric(row.cells[1]):
             log.note(f"{sheet.name}, line {row.line}: '{shortened(' '.join(row.cells))}' was skipped as a heading.")
         return heading

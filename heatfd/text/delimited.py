@@ -12,6 +12,9 @@ from heatfd.errors import InputError, shortened
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE = 200
 _SPELLING = {ord("−"): "-", ord("–"): "-", ord("⁄"): "/", ord("’"): "'"} | dict.fromkeys((0xA0, 0x202F, 0x2009), " ")
+_SPELLING |= {ord(letter) + 0xFEE0: letter for letter in "0123456789.-"}  # their full-width forms
+# A comment, a spreadsheet's separator hint or a Markdown fence; but not a spreadsheet's #REF! or #N/A.
+_REMARK = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|sep=|```)")
 _NUMERIC = re.compile(r"[-+]?(?:\d{1,3}(?:[ ']\d{3})+|\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?(?: ?/ ?\d+)?", re.ASCII)
 _DECIMAL = re.compile(r"[-+]?(?:\d+\.?(\d*)|\.(\d+))(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
@@ -42,7 +45,7 @@ class Sheet:
         lines = [
             (number, line)
             for number, line in enumerate(text.split("\n"), start=1)
-            if line.strip(' \t,;|:-+="') and not line.lstrip().startswith(("#", "sep="))
+            if line.strip(' \t,;|:-+="') and not _REMARK.match(line)
         ]
         sample = [line for _, line in lines[-_SAMPLE:]]
         self._separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))

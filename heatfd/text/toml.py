@@ -81,6 +81,8 @@ def _mend(line: str) -> str | None:
     spaced = line.translate(_ODD_SPACES)
     if _valid(spaced):
         return spaced
+    if re.fullmatch(r"\s*```\w*\s*", spaced):  # copied along from Markdown
+        return f"# {spaced}"
     key, equals, value = (part.strip() for part in spaced.partition("="))
     if not equals:  # perhaps a row of a list that spans lines
         row = _without_comment(key)
