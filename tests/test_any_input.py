@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import heatfd
 from heatfd import limits
-from tests.support import PROBLEMS, WIRE
+from tests.support import PROBLEMS, WALL, WIRE
 
 SOURCES = [re.sub(r" *#.*", "", path.read_text(encoding="utf-8")) for path in sorted(PROBLEMS.glob("*.toml"))]
 SOURCES = [re.sub(r"t_end *= .*", "steps = 3", source) for source in SOURCES]
@@ -76,6 +76,13 @@ def assert_answer_or_message(outcome):
 @given(mutants(), st.sampled_from(COMMANDS), st.sampled_from(["table", "csv", "json"]))
 def test_any_mutation_of_a_bundled_problem(cli, text, command, output_format):
     assert_answer_or_message(cli(f"{command} p.toml --format {output_format} --set title=x", text))
+
+
+@pytest.mark.parametrize("line", ["solve --flux", "solve --fractions --set right.film=1e308", "explain"])
+def test_numbers_at_the_edge_of_the_arithmetic(cli, line):
+    assert_answer_or_message(
+        cli(f"{line} p.toml", WALL, initial=1, steps=2, left=1e308, right={"film": 1, "ambient": 1})
+    )
 
 
 @given(mutants())

@@ -123,6 +123,11 @@ def _unary(parts):
     return pattern.format(a), lambda x, y: apply(f(x, y))
 
 
+def _divide(a, b):
+    """Here sin(pi) is round-off; in a formula it is exactly zero."""
+    return a / (b if abs(b) > 1e-6 else 0)
+
+
 def _branch(parts):
     limit, (a, f), (b, g) = parts
     return f"({a}) if x < {limit} else {b}", lambda x, y: (f if x.real < limit else g)(x, y)
@@ -133,7 +138,7 @@ _BINARY = [
     (" - ", operator.sub),
     ("*", operator.mul),
     (" ", operator.mul),
-    ("/", operator.truediv),
+    ("/", _divide),
 ]
 _UNARY = [
     *((name + "({})", getattr(cmath, name)) for name in ("sin", "cos", "exp", "tanh", "atan", "sinh")),

@@ -69,6 +69,8 @@ def _complain(error: Exception, console: Console) -> int:
         message = f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'heatfd'} --help`."
     elif isinstance(error, MemoryError):
         message = "there is not enough memory for this grid. Use a larger h, or fewer levels."
+    elif isinstance(error, OverflowError):
+        message = "a number is too large for the arithmetic. Change the units."
     elif isinstance(error, OSError):
         _drop_standard_output()
         message = f"cannot write the output: {error.strerror or error}."

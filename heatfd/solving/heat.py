@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, Array, Value, floats
+from heatfd.arithmetic import FLOATS, Array, Value, all_finite, floats
 from heatfd.discretize.body import BodyOperator
 from heatfd.discretize.stepping import Staged
-from heatfd.errors import InputError
+from heatfd.errors import InputError, NumericalError
 from heatfd.formula.calculus import derivative
 from heatfd.formula.field import Field
 from heatfd.log import Log
@@ -94,7 +94,7 @@ class HeatMeter:
                 if end.held and end.varies:
                     rates[end.index] += (body.capacity(u, t) * body.inertia)[end.index] * self._warming(end.index, u, t)
         fluxes = [rate / area if area else 0 * rate for rate, area in zip(rates.tolist(), body.areas, strict=True)]
-        return dict(zip(FLUX_COLUMNS, fluxes, strict=True))
+        return dict(zip(FLUX_COLUMNS, _finite(fluxes), strict=True))
 
     def _warming(self, index: int, u: Array, t: Value) -> Value:
         """How fast a held end's temperature is rising. An infinite rate, as of sqrt(t) at 0, counts for nothing."""
@@ -110,4 +110,10 @@ class HeatMeter:
         """At the level that the run has reached."""
         run, (factor, basis) = self._run, _MEASURES[self._power]
         totals = self._totals[run.march.level] if run.march else [*self._rates(run.steady.values, run.setup.zero), 0]
-        return Balance(basis, *(factor * float(total) for total in totals))
+        return Balance(basis, *_finite([factor * float(total) for total in totals]))
+
+
+def _finite(amounts: list[Value]) -> list[Value]:
+    if not all_finite(sum(map(abs, amounts))):
+        raise NumericalError("the heat flows overflow. Change the units, or leave out --flux.")
+    return amounts

@@ -25,7 +25,7 @@ class StageWork:
         self.iterations = [event for event in inner if isinstance(event, Iteration)]
         self.whole = stage.stop == stage.start + 1
         # A book clears Crank–Nicolson's halves.
-        self.scale = 2 if self.whole and stage.old == stage.new else 1
+        self.scale = 2 if self.whole and stage.old == stage.new and pen.scale < 1e250 else 1
         stepper, zeros = pen.setup.stepper, 0 * stage.before
         self.extra = stage.carry * (earlier.after - earlier.before) if earlier and stage.carry else zeros
         if self.line.linear:
