@@ -5,16 +5,16 @@ import sys
 
 
 def main() -> None:
-    # Importing NumPy makes many objects and no garbage, so collecting meanwhile only delays the answer.
-    gc.disable()
+    # Importing NumPy and SciPy makes many objects and no garbage, so collecting meanwhile only delays the answer.
+    gc.set_threshold(200_000)
     try:
         from heatfd.cli.main import run
 
-        gc.freeze()
-        gc.enable()
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # spares a last collection on the way out
 
 
 if __name__ == "__main__":
