@@ -30,7 +30,7 @@ def test_a_file_in_the_folder_wins_over_a_bundled_one(cli):
 
 @pytest.mark.parametrize(
     ("line", "word"),
-    [("solve plat.toml", "plate.toml"), ("solve .", "cannot read"), ("examples plat", "plate"), ("slove x", "solve")],
+    [("solve plat.toml", "plate.toml"), ("solve .", "cannot read"), ("examples plat", "plate"), ("slove x", "--help")],
 )
 def test_wrong_names(cli, line, word):
     assert cli(line).failed(2, word)

@@ -146,7 +146,7 @@ def _require_unique(setup: Setup, gun: Gun, base: Shot, probes: list[Shot], step
             return
     elif weakest > 1e-12:
         return
-    leftover = abs(directions[:, -1] @ (floats(base.misses) / np.maximum(base.sizes, 1e-300)))
+    leftover = largest(directions[:, -1] @ (floats(base.misses) / np.maximum(base.sizes, 1e-300)))
     raise singular_problem(consistent=leftover <= max(1e-9, min(20 * weakest, 0.05)))
 
 

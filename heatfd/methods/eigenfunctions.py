@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, Array, largest, plain
+from heatfd.arithmetic import FLOATS, Array, floats, largest, plain
 from heatfd.discretize.setup import Setup
 from heatfd.errors import NumericalError
 from heatfd.formula.calculus import corner_values
@@ -112,7 +112,7 @@ class Expansion:
         a0, b0, _ = self._ends[0]
         mu = mu[:, None]
         if not b0 and (mu > 0).all():
-            return np.sin(mu * xi)  # type: ignore[no-any-return]
+            return floats(np.sin(mu * xi))
         cos, sin = _cos_sin(mu, xi)
         return cos + a0 * sin if b0 else sin * np.where(mu == 0, 1, np.abs(mu))
 
