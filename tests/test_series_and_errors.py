@@ -142,6 +142,12 @@ def test_accuracy_is_met_at_the_files_own_nodes(cli, tolerance):
     assert error <= data["parameters"]["estimated_error"] <= tolerance
 
 
+def test_accuracy_with_a_stop_rule(cli):
+    data = cli("solve p.toml --accuracy 1e-5 --last --format json", DECAY, n=4, stop_when="u(0.5) <= 0.5").json
+    assert_close(data["u"][0], decayed(data["x"], data["t"][0]), 1e-5)
+    assert_close(data["parameters"]["stop_time"], np.log(2) / np.pi**2, 1e-5)
+
+
 @pytest.mark.parametrize(("keys", "tolerance"), [(DECAY, 1e-18), (DECAY | {"method": "schmidt", "k": 0.004}, 1e-12)])
 def test_accuracy_out_of_reach(cli, keys, tolerance):
     assert cli(f"solve p.toml --accuracy {tolerance}", keys).failed(1, "out of reach")

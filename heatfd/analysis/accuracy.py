@@ -4,7 +4,7 @@ import math
 
 from heatfd import limits
 from heatfd.analysis.converge import require_convergent
-from heatfd.analysis.refinement import Ladder
+from heatfd.analysis.refinement import Ladder, with_fixed_end
 from heatfd.arithmetic import largest, plain
 from heatfd.errors import HeatfdError, NumericalError
 from heatfd.log import Log
@@ -22,7 +22,13 @@ def refine_until(
 ) -> tuple[Problem, tuple[int, int], float]:
     """The problem on a fine enough grid, how much finer that is, and the estimate of its error."""
     require_convergent(problem)
-    ladder = Ladder(problem, method)
+    # A stop rule would end each grid at another time, where they could not be compared.
+    fixed = with_fixed_end(problem, log.aside(), method)
+    if problem.stop:
+        end = (fixed.timing.k or 0) * (fixed.timing.steps or 0)
+        times = tuple(time for time in selection.times if time <= end)
+        selection = selection._replace(times=times, last=selection.last or times != selection.times)
+    ladder = Ladder(fixed, method)
     best_ratio = 2.0**ladder.order
     before: list[Frame] = []
     changes: list[float] = []
@@ -36,9 +42,7 @@ def refine_until(
             raise _out_of_reach(tolerance, f"with h/{2**rung}, {error}", aside) from None
         scale = max(largest(frame.values) for frame in frames)
         if rung:
-            # A stop rule ends each grid at a slightly different time; only frames at one time can be compared.
-            pairs = [(a, b) for a, b in zip(before, frames, strict=False) if math.isclose(a.time or 0, b.time or 0)]
-            changes.append(max(largest(a.values - b.values) for a, b in pairs or [(before[-1], frames[-1])]))
+            changes.append(max(largest(a.values - b.values) for a, b in zip(before, frames, strict=False)))
         before = frames
         if tolerance < _NOISE * scale and not aside.warnings:
             raise _out_of_reach(
@@ -52,7 +56,7 @@ def refine_until(
         if max(changes[-2:]) < tolerance / 100:
             estimate = min(estimate, max(changes[-2:]))
         if estimate <= tolerance:
-            return ladder.refined(rung), ladder.finer(rung), estimate
+            return Ladder(problem, method).refined(rung), ladder.finer(rung), estimate
         at_best = changes[-1] / (best_ratio - 1)
         needed = rung + max(math.ceil(math.log(max(at_best / tolerance, 1), best_ratio)), 1)
         if len(changes) > 4 and changes[-1] > changes[-4] / 1.5:
