@@ -174,6 +174,8 @@ def test_the_heat_balance_closes(cli, layers, power, ends, method):
     [
         ({"conductivity": -1}, {}, ["layer 2: conductivity = -1", "above 0"]),
         ({"conductivity": "1 - x"}, {}, ["layer 2: conductivity", "above 0"]),
+        ({"conductivity": "45 - 0.02 T"}, {"right": 2400}, ["layer 2: conductivity", "is -3 at T = 2400"]),
+        ({"conductivity": "K(T)"}, {"right": -1, "tables": {"K": [[0, 1], [100, 2]]}}, ["covers 0 to 100, not -1"]),
         ({"thickness": -1}, {}, ["layer 2: thickness = -1", "above 0"]),
         ({"density": None}, {"initial": 0, "steps": 1}, ["layer 2: density is missing"]),
         ({"contact_resistance": 1}, {}, ["layer 2: contact_resistance", "last"]),

@@ -10,7 +10,7 @@ from heatfd.formula.calculus import corner_values, derivative, divisors
 from heatfd.formula.field import Field
 from heatfd.formula.tree import ONE, Formula
 from heatfd.formula.variables import Variables
-from heatfd.problem.model import Layer
+from heatfd.problem.model import Bound, Layer
 
 # Three-point Gauss rule on [0, 1].
 _GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
@@ -44,6 +44,8 @@ class Cells:
         self._corners = corner_values(capacity.tree, unknown)
         self.capacity_varies = not self._capacity.symbols.isdisjoint({unknown, "t"})
         self.rows_vary = "t" in self._conductivity.symbols | self._source_slope.symbols
+        self._tabled = layer.conductivity.tree.has_table
+        self._nodal_guard = Guard(Bound(layer.conductivity, "above 0", 0), arithmetic, {variables.space[0]: x})
         self._guards = [
             (between, Guard(bound, arithmetic, {variables.space[0]: middles if between else x}))
             for bound in layer.bounds
@@ -94,6 +96,9 @@ class Cells:
         for between, guard in self._guards:
             guard.check(self._between(u, t) if between else self._at_nodes(u, t))
         self._capacity(self._at_nodes(u, t))
+        # At a node, where it is not used, the conductivity may be zero or infinite, but not negative or off its table.
+        if self._tabled or np.any(self._nodal_conductivity.trial(self._at_nodes(u, t)) < 0):
+            self._nodal_guard.check(self._at_nodes(u, t))
 
     def verify_source(self, u: Array, t: Value) -> None:
         self.source(self._at_nodes(u, t))

@@ -133,8 +133,8 @@ class NewtonStepper:
                     operator.verify(v, t)
                     remedy = "Raise max_iterations, or try" if options.max_iterations else "Try"
                     raise NumericalError(
-                        f"Newton's method did not converge: {failure}. {remedy} a smaller k; "
-                        "if that fails too, the solution may blow up about now."
+                        f"Newton's method did not converge: {failure}. {remedy} a smaller k, or laasonen; "
+                        "if those fail too, the solution may blow up about now."
                     ) from None
         return v
 

@@ -54,6 +54,10 @@ class Node:
             yield node
             pending.extend(node.args)
 
+    @property
+    def has_table(self) -> bool:
+        return any(node.function and node.function.knots is not None for node in self.walk())
+
     def __neg__(self) -> Node:
         if self.op == "number" and not self.name:
             return number(-self.value)

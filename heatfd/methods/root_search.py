@@ -129,7 +129,8 @@ def _diagnosis(setup: Setup, guess: Array, failure: NoConvergenceError) -> Heatf
         return fault
     except NumericalError as fault:
         return NumericalError(f"Newton's method cannot start: {fault} Give a guess within it.")
+    grid = "more intervals" if len(guess) <= _LARGEST_RESCUE else f"under {_LARGEST_RESCUE:,} intervals"
     return NumericalError(
         f"Newton's method did not converge: {failure}, and no other start did better. The problem may have no "
-        "solution. If it has one, give a guess near it, or use more intervals."
+        f"solution. If it has one, give a guess near it, or use {grid}."
     )

@@ -216,10 +216,8 @@ class Gun:
         if not len(shot.path):
             self._near.verify(self.guess)
             return
-        equation = self._highest.formula
-        tabled = any(node.function and node.function.knots is not None for node in equation.tree.walk())
         reached = len(shot.path)
-        for i in range(reached) if tabled else [reached - 1]:
+        for i in range(reached) if self._highest.formula.tree.has_table else [reached - 1]:
             values = dict(zip(self._keys, (nodes.item(i), *shot.path[i].tolist()), strict=True))
             (self._highest if i else self._at_start).checked(values, self._last)
         if reached < len(nodes):
