@@ -126,6 +126,17 @@ def test_a_beam_with_conditions_split_any_way():
         assert_close(solution.u, np.polyval(shape, solution.x), 1e-11)
 
 
+def test_a_nonlinear_equation_with_two_missing_values():
+    ends = {"left": ["y = 1", "y' = -1"], "right": ["y = 1/2", "y' = -1/4"]}
+    solution = solved(WIRE | ends, equation="y_xxxx = 24 y^5", n=100)
+    assert_close(solution.u, 1 / (1 + solution.x), 1e-8)
+
+
+def test_shooting_on_a_fine_grid():
+    solution = solved(WIRE, equation="y'' = 1.5 y^2", left=4, n=5000, method="shooting")
+    assert_close(solution.u, 4 / (1 + solution.x) ** 2, 1e-10)
+
+
 def test_a_shot_that_blows_up_is_pulled_back():
     assert_close(solved(WIRE, equation="y'' = 5 sinh(5y)", n=1000, method="shooting").u[500], 0.0554374, 1e-6)
 
@@ -156,6 +167,8 @@ def test_failures(cli, change, words):
 
 def test_resonance():
     assert warned(solved(WIRE, equation="y'' + pi^2 y = 0"), "resonance")
+    with pytest.raises(heatfd.HeatfdError, match="no solution"):
+        solved(WIRE, equation="y'' + pi^2 y = 0", method="shooting")
 
 
 def test_a_method_that_does_not_apply_names_those_that_do(cli):

@@ -143,7 +143,7 @@ _ENDS = st.sampled_from(
     layers=st.lists(_LAYERS, min_size=1, max_size=4),
     power=st.integers(0, 2),
     ends=st.tuples(_ENDS, _ENDS),
-    method=st.sampled_from(["laasonen", "crank-nicolson", "tr-bdf2", "schmidt"]),
+    method=st.sampled_from(["laasonen", "crank-nicolson", "tr-bdf2", "schmidt", "richardson"]),
 )
 def test_the_heat_balance_closes(cli, layers, power, ends, method):
     layers[-1]["contact_resistance"] = 0
@@ -153,7 +153,7 @@ def test_the_heat_balance_closes(cli, layers, power, ends, method):
         "temperature_unit": "C",
         "layer": layers,
     }
-    timing = {"k": 1e-5 if method == "schmidt" else 0.1, "steps": 5, "method": method}
+    timing = {"k": 1e-5 if method in ("schmidt", "richardson") else 0.1, "steps": 5, "method": method}
     data = cli("solve p.toml --flux --format json", keys | timing, left=ends[0], right=ends[1], initial=20, n=3).json
     rise, x = np.subtract(data["T"][-1], data["T"][0]), np.array(data["r" if power else "x"])
     stored = generated = first = 0

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import heatfd
 from tests.support import SHEET, assert_close, solved, warned
 
 OPEN = SHEET | {"top": None}
@@ -79,6 +80,22 @@ def test_the_default_omega_is_youngs():
 
 def test_a_small_change_that_hides_a_large_error():
     assert warned(solved(SHEET, n=40, method="jacobi", tolerance=0.01), "still up to")
+
+
+@pytest.mark.parametrize("n", [8, 40])
+def test_a_source_that_grows_with_u(n):
+    keys = OPEN | {"equation": "u_xx + u_yy + c u = sin(pi x) sin(pi y)", "n": n}
+    lowest = 8 * (n * np.sin(np.pi / (2 * n))) ** 2
+    assert_close(solved(keys, constants={"c": 30}).u[n // 2, n // 2], 1 / (30 - lowest), 1e-12)
+    assert warned(solved(keys, constants={"c": "2 pi^2"}), "resonance")
+    with pytest.raises(heatfd.HeatfdError, match="no solution"):
+        solved(keys, constants={"c": lowest})
+
+
+@pytest.mark.parametrize("initial", [[[0, 1, 2], [3, 4, 5], [6, 7, 8]], list(range(9))])
+def test_initial_values_are_listed_from_the_bottom_up(initial):
+    u = solved(OPEN, equation="u_t = u_xx + u_yy", boundary="insulated", initial=initial, n=2, k=1, steps=1).u
+    assert u[0].tolist() == [[0, 1, 2], [3, 4, 5], [6, 7, 8]]
 
 
 def test_corners():

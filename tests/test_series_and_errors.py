@@ -22,6 +22,13 @@ def test_the_series_of_a_step():
     )
 
 
+def test_the_series_finds_a_jump_that_it_cannot_solve_for():
+    hidden, plain = (
+        solved(DECAY, initial=f"1 if {test} else 0", method="series") for test in ("x^2 < 0.1369", "x < 0.37")
+    )
+    assert_close(hidden.u, plain.u, 1e-9)
+
+
 def test_the_series_with_a_flux_and_no_steady_state():
     u = solved(ROD, initial=0, left="u_x = -1", right="insulated", k=0.1, method="series").u
     assert_close(u[1, [0, -1]], [0.3568262, 0.0078853], 1e-7)

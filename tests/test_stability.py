@@ -107,6 +107,14 @@ def test_peclet_number():
     assert not upwind.warnings
 
 
+def test_strong_convection_limits_k_to_twice_the_diffusivity_over_the_speed_squared():
+    assert warned(solved(SPIKE, equation="u_t = u_xx - 400 u_x", k=2e-5, steps=1), "safe k is 1.25e-05")
+
+
+def test_the_limit_of_a_robin_end_on_a_large_grid():
+    assert warned(solved(SPIKE, n=1000, right="u_x = -1000 u", steps=1), "(r = 0.41421)")  # 1/(1 + √2)
+
+
 def test_a_coefficient_that_grows_later_is_seen_before_the_run():
     assert warned(solved(ROD, equation="u_t = (1 + 10t) u_xx", method="schmidt", r=0.4, steps=25), "safe k is 0.0025")
 
@@ -130,4 +138,7 @@ def test_the_report(cli):
     assert float(rows["schmidt"]["largest_k"]) == pytest.approx(0.005)
     assert [rows[name]["verdict"] for name in factors] == ["unstable", "stable", "unstable"]
     assert [rows[name]["oscillates"] for name in ("laasonen", "crank-nicolson")] == ["false", "true"]
+    adi = cli("stability warming-plate.toml --format csv").rows[-1]
+    half = 2 * 0.0835 * np.sin(np.pi / 8) ** 2
+    assert float(adi["amplification"]) == pytest.approx(((1 - half) / (1 + half)) ** 2)
     assert cli("stability fin.toml").failed(2, "steady")

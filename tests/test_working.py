@@ -21,6 +21,9 @@ CASES = {path.stem: path.read_text(encoding="utf-8") for path in sorted(PROBLEMS
         ROD, equation="u_t = (1 + x) u_xx - u_x + t", initial="x^2", left="t", right="u_x = t - u", n=4, theta=0.25
     ),
     "nonlinear rod": toml(ROD, equation="u_t = u_xx + u(1 - u)", initial="x", right="u_x = -u^2", n=4),
+    "one-sided": toml(
+        WIRE, equation="y'' = y' + x", right="y' = 1 - y", end_derivative="one-sided", first_derivative="backward"
+    ),
     "busy sheet": toml(SHEET, equation="u_xx + 2 u_yy = x", left="u_x = u", n=[3, 2], omega=1.25, sweeps=3),
     "layers": toml(WALL, initial=0, n=2, steps=2, right={"film": 2, "ambient": 1}, layer=[UNIT_LAYER] * 2),
 }
