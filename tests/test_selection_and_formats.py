@@ -88,6 +88,12 @@ def test_csv_has_full_precision_and_coordinates_as_typed(cli):
     assert cli("solve p.toml --format csv --long --digits 2").rows[0]["u"] == "0.33"
 
 
+def test_a_wide_csv_reads_back_exactly(cli):
+    cells = cli("solve p.toml --last --format csv", ROD, n=2000, left=0.1).out.splitlines()[1].split(",")[1:]
+    assert list(map(float, cells)) == cli("solve p.toml --last --format json").json["u"][0]
+    assert cells[0] == "0.1"
+
+
 def test_json(cli):
     data = cli("solve p.toml --format json", SLOPE, method="leapfrog", steps=2).json
     assert (data["method"], data["parameters"]) == ("richardson", {"h": 0.1, "k": 0.1, "r": 10})

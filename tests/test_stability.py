@@ -83,6 +83,14 @@ def test_ringing_is_reported_and_tr_bdf2_is_free_of_it():
     assert not calm.warnings
 
 
+@pytest.mark.parametrize("right", ["1 if 3 < t < 3.015 else 0", "u_x = 1000 ((1 if 3 < t < 3.015 else 0) - u)"])
+def test_ringing_that_begins_late(right):
+    keys = ROD | {"initial": 0, "n": 100, "k": 0.01, "steps": 320}
+    solution = solved(keys, right=right)
+    assert solution.u.min() < -0.01
+    assert warned(solution, "ringing: at t = 3")
+
+
 @pytest.mark.parametrize(
     "change",
     [

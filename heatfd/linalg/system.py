@@ -48,7 +48,10 @@ class System:
 
     def __init__(self, matrix: Tridiagonal, held: Held, uses: int = 1, repeats: int = 1, trace: Trace = None) -> None:
         self._free = free_nodes(held, matrix.diagonal.shape[-1])
-        self._ends = [(*end, matrix.diagonal.T[end[0]]) for end in held_ends(matrix, held)]
+        ends = [(*end, matrix.diagonal.T[end[0]]) for end in held_ends(matrix, held)]
+        self._moves = [(end, inner, outward / own) for end, inner, _, outward, own in ends]
+        # A row that only states the end's value needs no solving.
+        self._ends = [end for end in ends if matrix.diagonal.ndim > 1 or end[2] or end[-1] != 1]
         self._block, self._uses, self._trace = eliminated(matrix, held), uses, trace
         self._solver = factorise(self._block.each(np.ravel), uses, repeats)
 
@@ -59,8 +62,8 @@ class System:
     def solve(self, rhs: Array, shifts: Sequence[Value] = ()) -> Array:
         """The solution, written over `rhs`. `shifts` are added to the diagonal of the first and last free rows."""
         by_node, solver = rhs.T, self._shifted.solver(*shifts) if shifts else self._solver
-        for end, inner, _, outward, own in self._ends:
-            by_node[inner] -= outward * by_node[end] / own
+        for end, inner, weight in self._moves:
+            by_node[inner] -= weight * by_node[end]
         free = rhs[..., self._free]
         given = free.copy() if self._trace else free
         free[...] = solver(free) if free.ndim == 1 else solver(free.ravel()).reshape(free.shape)

@@ -66,12 +66,14 @@ class March:
                 self._setup.log.progress(self.level / self.last)
 
     def _run(self, stop: int) -> None:
-        step, watchers = self._step, self._watchers
+        step, watchers, stops = self._step, self._watchers, False
         level, previous, u = self.level, self._previous, self.values
         try:
             for level in range(self.level, stop):
                 previous, u = u, step(level, previous, u)
-                if watchers and any([watch(level + 1, previous, u) for watch in watchers]):  # noqa: C419 - all must see it
+                for watch in watchers:
+                    stops |= watch(level + 1, previous, u)
+                if stops:
                     self.last = level + 1
                     break
         except NumericalError as error:

@@ -15,6 +15,7 @@ Watcher: TypeAlias = Callable[[int, Array, Array], bool]  # the new level's numb
 
 _OVERSHOOT = 1e-4  # of the data's range; less would not show in a table
 _SETTLED = 200  # steps
+_NEAR = 8  # nodes from an end; a sudden change there overshoots most at the first
 _CHECKS = 32  # stability checks spread over a nonlinear run
 
 
@@ -50,8 +51,11 @@ class RangeWatcher:
     def __init__(self, setup: Setup, method: Method) -> None:
         self._setup, self._method = setup, method
         self._bounds = {-1: float(setup.initial.min()), 1: float(setup.initial.max())}
-        # With data that never change, only the start can set off ringing.
-        self._last = _SETTLED if setup.operator.linear and not setup.operator.varies else setup.clock.steps
+        # Once the start has settled, ringing can begin only where the data change.
+        operator = setup.operator
+        self._last = _SETTLED if operator.linear and not operator.varies else setup.clock.steps
+        everywhere = setup.is_plate or not operator.linear or operator.rows_vary or setup.line.source_varies
+        self._near_ends = None if everywhere or setup.initial.size < 2 * _NEAR else np.arange(-_NEAR, _NEAR)
         self._held = np.ones(setup.shape, dtype=bool)
         self._held[setup.operator.free] = False
         for end in () if setup.is_plate else setup.line.ends:
@@ -68,7 +72,11 @@ class RangeWatcher:
 
     def __call__(self, level: int, before: Array, u: Array) -> bool:
         if level <= self._last:
-            lowest, highest = u.min(), u.max()
+            if level > _SETTLED and self._near_ends is not None:
+                near = u[self._near_ends].tolist()
+                lowest, highest = min(near), max(near)
+            else:
+                lowest, highest = u.min(), u.max()
             if lowest < self._bounds[-1]:
                 self._judge(level, u, -1, float(lowest))
             if highest > self._bounds[1]:
