@@ -60,6 +60,13 @@ def fin(name, *options, **settings):
     return Program(name, heatfd(PROBLEMS / "radiating-fin.toml", "--at", "1", *options, **settings), 585.99616, 1e-3)
 
 
+def front(steps, name="heatfd"):
+    wave = "(1 + exp(x - 5t))^(-2)"
+    keys = {"equation": "u_t = u_xx + 6u(1 - u)", "initial": wave, "left": wave, "right": wave}
+    command = heatfd(PROBLEMS / "sine.toml", "--last", "--at", "0.5", n=50, k=f"0.2/{steps}", steps=steps, **keys)
+    return Program(name, command, (1 + math.exp(-0.5)) ** -2, 1e-5)
+
+
 def to_csv(steps, name="heatfd"):
     return sine(0, 1000, steps, 0.4, name=name, options=("-o", "out.csv"))._replace(file="out.csv")
 
@@ -97,6 +104,7 @@ CASES = {
         Program("numpy.savetxt", peer("plain", "csv", 1000, 10_000, 0.4, "out.csv"), to_csv(10_000).answer),
         to_csv(1000, "heatfd, a tenth of the steps"),
     ],
+    "nonlinear": [front(1000), front(3000, "3 × steps")],
     "growth-cn": [sine(*LONG), sine(0.5, 100_000, 10_000, 100_000, name="10 × nodes")],
     "growth-poisson": [poisson(1024), poisson(3240, "10 × nodes")],
     "growth-newton": [fin("heatfd", n=100_000), fin("10 × nodes", n=1_000_000)],
