@@ -134,6 +134,7 @@ def test_the_table_draws_the_plate_as_it_lies(cli):
         ({"n": [4, 5], "method": "diagonal"}, 2, ["same spacing", "five-point"]),
         ({"boundary": "insulated", "top": "insulated"}, 1, ["singular", "family"]),
         ({"boundary": "insulated", "top": "u_y = 1"}, 1, ["singular", "no solution"]),
+        ({"boundary": "insulated", "top": "insulated", "method": "sor"}, 1, ["singular"]),
         ({"method": "jacobi", "max_iterations": 3}, 1, ["did not converge in 3 sweeps"]),
     ],
     ids=str,

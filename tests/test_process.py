@@ -106,6 +106,7 @@ def test_a_long_run_at_a_terminal_shows_progress(start):
         (SHEET | {"n": 10**5}, "nodes"),
         (ROD | {"steps": 10**12}, "time steps"),
         (ROD | {"steps": None, "t_end": 10**9}, "time steps"),
+        (ROD | {"n": 10**7, "steps": None, "t_end": 1}, "time steps"),
         (ROD | {"n": 10**7, "steps": 10**7}, "node updates"),
         (SHEET | {"n": 1000, "method": "jacobi"}, "five-point"),
         (WIRE | {"right": "9^9^9^9"}, "too large"),

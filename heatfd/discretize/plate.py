@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatfd.arithmetic import Arithmetic, Array, Value, all_finite
-from heatfd.discretize.ends import End, fold_fictitious_node
+from heatfd.arithmetic import Arithmetic, Array, Value, all_finite, floats
+from heatfd.discretize.ends import End, fold_fictitious_node, hold
 from heatfd.discretize.operator import too_extreme
+from heatfd.discretize.spectrum import Line, Spectrum
 from heatfd.discretize.stepping import by_level
 from heatfd.formula.calculus import derivative, without
 from heatfd.formula.field import Field
@@ -85,6 +86,16 @@ class Direction:
             if not edge.held:
                 rate[:, edge.index] += gain * constant
         return rate
+
+    def modes(self, t: Value) -> Line:
+        # Where an edge's coefficient varies along it, take the strongest.
+        rows = self.rows(t).each(lambda band: np.atleast_2d(floats(band)).min(axis=0))
+        regular = np.ones(len(rows.diagonal), dtype=bool)
+        regular[[0, -1]] = False
+        for edge in self.edges:
+            if edge.held:
+                hold(rows, edge, -1.0, 0.0)
+        return Line(rows, self.held, regular)
 
 
 class Stencil(NamedTuple):
@@ -171,6 +182,9 @@ class Plate:
 
     def diffusion(self, u: Array, t: Value) -> tuple[Value, Value]:
         return max(((each.alpha, each.h) for each in self.directions), key=lambda pair: pair[0] / pair[1] ** 2)
+
+    def spectrum(self, t: Value) -> Spectrum:
+        return Spectrum(*(direction.modes(t) for direction in self.directions))
 
     def five_point(self, t: Value) -> Stencil:
         (west, across, east), (south, up, north) = (

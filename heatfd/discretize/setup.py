@@ -6,21 +6,37 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from heatfd import limits
-from heatfd.arithmetic import ROUND_OFF, Arithmetic, Array, Real, Value, floats, largest, plain
+from heatfd.arithmetic import FLOATS, ROUND_OFF, Arithmetic, Array, Real, Value, floats, largest, plain
 from heatfd.discretize.clock import Clock
 from heatfd.discretize.equation import EquationOperator
 from heatfd.discretize.linear_stepping import LinearStepper
 from heatfd.discretize.operator import Operator
 from heatfd.discretize.spectrum import Line, Spectrum
 from heatfd.discretize.stepping import NewtonStepper, Stage, recorded
-from heatfd.errors import InputError
+from heatfd.errors import HeatfdError, InputError
 from heatfd.formula.field import Field
 from heatfd.formula.tree import Formula
 from heatfd.log import Log
-from heatfd.problem.model import CORNER_RULES, Body, Problem, Profile
+from heatfd.problem.model import CORNER_RULES, Body, Problem, Profile, Timing
 
 if TYPE_CHECKING:
     from heatfd.discretize.plate import Plate
+
+_LARGE = 500_000  # nodes
+
+
+def _steps_from_ratio(problem: Problem) -> float:
+    """About how many steps r implies. That needs α, which a coarse grid gives without allocating the fine one."""
+    axes = tuple(axis.coarsened(100) for axis in problem.axes)
+    try:
+        clock = Setup(problem._replace(axes=axes, timing=Timing(r=problem.timing.r, steps=1)), FLOATS, Log()).clock
+    except HeatfdError:
+        return 0  # the fine grid will say what is wrong
+    pairs = (
+        pair for axis in zip(problem.axes, axes, strict=True) for pair in zip(*(a.segments for a in axis), strict=True)
+    )
+    finer = min(fine.intervals / coarse.intervals for fine, coarse in pairs)
+    return float(problem.timing.t_end or 0) / float(clock.step_size) * finer**2
 
 
 class Setup:
@@ -28,6 +44,8 @@ class Setup:
         self.problem, self.arithmetic, self.log = problem, arithmetic, log
         self.options = problem.options
         self.check_fraction_work(1)
+        if problem.node_count > _LARGE and problem.timing.t_end and not problem.timing.k and not problem.stop:
+            limits.require_work(problem.node_count, _steps_from_ratio(problem))
         self.nodes = tuple(axis.nodes(arithmetic) for axis in problem.axes)
         self.shape = tuple(len(nodes) for nodes in reversed(self.nodes))
         self.is_plate = len(self.nodes) == 2
@@ -144,17 +162,7 @@ class Setup:
 
     def spectrum(self, u: Array, t: Value) -> Spectrum:
         """Of the rows linearised about this state."""
-        if not self.is_plate:
-            line = self.line
-            return Spectrum(Line(line.jacobian(u, t).scaled(1 / line.capacity(u, t)), line.held, line.regular))
-        found = []
-        for direction in self.plate.directions:
-            # Where an edge's coefficient varies along it, take the strongest.
-            rows = direction.rows(t).each(lambda band: np.atleast_2d(floats(band)).min(axis=0))
-            regular = np.ones(len(rows.diagonal), dtype=bool)
-            regular[[0, -1]] = False
-            rows.upper[0] *= not direction.held[0]
-            rows.lower[-1] *= not direction.held[1]
-            rows.diagonal[[i for i in (0, -1) if direction.held[i]]] = -1
-            found.append(Line(rows, direction.held, regular))
-        return Spectrum(*found)
+        if self.is_plate:
+            return self.plate.spectrum(t)
+        line = self.line
+        return Spectrum(Line(line.jacobian(u, t).scaled(1 / line.capacity(u, t)), line.held, line.regular))

@@ -101,8 +101,7 @@ def _starts(setup: Setup, equations: Equations, guess: Array) -> Iterator[tuple[
 
 def _from_coarser_grid(setup: Setup) -> Array:
     (axis,) = setup.problem.axes
-    segments = tuple(part._replace(intervals=max(part.intervals // _COARSENING, 2)) for part in axis.segments)
-    coarse_axis = axis._replace(segments=segments)
+    coarse_axis = axis.coarsened(_COARSENING)
     coarse = Setup(setup.problem._replace(axes=(coarse_axis,)), FLOATS, setup.log.aside())
     values, start = find_root(coarse).values, np.empty(axis.size)
     for span, coarse_span in zip(axis.spans(), coarse_axis.spans(), strict=True):

@@ -37,6 +37,9 @@ class Swept(NamedTuple):
 
 def iterate(setup: Setup, successive: bool, relaxed: bool) -> Steady:
     problem, options, plate, log = setup.problem, setup.options, setup.plate, setup.log
+    jacobi_gap = _jacobi_gap(setup)
+    omega: Real = (options.omega or _best_omega(setup, jacobi_gap)) if relaxed else 1
+    most = _most_sweeps(setup, jacobi_gap, successive, omega)
     # Finds a singular problem before the sweeps wander, and afterwards tells how far off they are.
     answer = solve_directly(Setup(problem, FLOATS, log.aside()))
     stencil, source = plate.five_point(setup.zero), steady_source(plate)
@@ -44,11 +47,6 @@ def iterate(setup: Setup, successive: bool, relaxed: bool) -> Steady:
         raise NumericalError("a node's own coefficient is zero, so it cannot be swept. Use five-point.")
     u = setup.on_grid(problem.guess) if problem.guess else setup.arithmetic.full(plate.shape)
     plate.impose(u, setup.zero)
-    jacobi_gap = min(
-        -setup.spectrum(u, setup.zero).slowest / float(np.median(np.abs(floats(stencil.weights[0, 0])))), 1
-    )
-    omega: Real = (options.omega or _best_omega(setup, jacobi_gap)) if relaxed else 1
-    most = _most_sweeps(setup, jacobi_gap, successive, omega)
     weight = setup.arithmetic.number(omega, "omega")
     correct = _corrector(stencil, weight, successive, options.sweep == "top-down")
     tolerance = options.tolerance or _TOLERANCE * (largest(answer) or largest(u))
@@ -80,8 +78,15 @@ def iterate(setup: Setup, successive: bool, relaxed: bool) -> Steady:
     return Steady(u, {**({"omega": omega} if relaxed else {}), "sweeps": done, "change": moved})
 
 
+def _jacobi_gap(setup: Setup) -> float:
+    """1 less the factor by which a Jacobi sweep shrinks the error; 0 if it does not."""
+    spectrum = setup.plate.spectrum(setup.zero)
+    own = abs(float(sum(np.median(line.matrix.diagonal) for line in spectrum.lines)))
+    return min(-spectrum.slowest / own, 1) if own and -spectrum.slowest > 1e-14 * own else 0.0
+
+
 def _best_omega(setup: Setup, gap: float) -> float:
-    """Young's optimum, where 1 - gap is the factor by which a Jacobi sweep shrinks the error."""
+    """Young's optimum."""
     if setup.arithmetic.exact:
         raise InputError("the optimum omega is not rational. Give omega, or leave out --fractions.")
     return 2 / (1 + math.sqrt(gap * (2 - gap))) if gap > 0 else 1.0

@@ -68,6 +68,11 @@ class Axis(NamedTuple):
     def refined(self, factor: int) -> "Axis":
         return Axis(self.name, tuple(part._replace(intervals=part.intervals * factor) for part in self.segments))
 
+    def coarsened(self, factor: int) -> "Axis":
+        """By about that factor; each segment keeps two intervals at least."""
+        parts = (part._replace(intervals=max(part.intervals // factor, 2)) for part in self.segments)
+        return Axis(self.name, tuple(parts))
+
     def coarse_nodes(self, factor: int) -> Array:
         """The indices of the nodes that this axis had before it was refined by `factor`."""
         return np.unique(np.concatenate([np.arange(span.start, span.stop, factor) for span in self.spans()]))
