@@ -94,7 +94,7 @@ def test_bad_input_names_the_key_the_value_and_the_remedy(cli, change, words):
 
 
 def test_set_drops_the_other_of_a_pair(cli):
-    data = cli("solve plate.toml --set n=4 --set K=0.1 --set t_end=0.2 --set constants.K=0.858 --format json").json
+    data = cli("solve plate.toml --set n=4 --set DT=0.1 --set t_end=0.2 --set constants.K=0.858 --format json").json
     assert data["parameters"] == pytest.approx({"h": 0.5, "k": 0.1, "r": 0.4})
     assert data["t"] == [0, 0.1, 0.2]
 
@@ -106,7 +106,7 @@ def test_set_reaches_layers_and_ends(cli):
 
 
 @pytest.mark.parametrize(
-    ("setting", "word"), [("h", "KEY=VALUE"), ("constants.rhoo=1", "constants.rho"), ("layer.1.x=2", "no such place")]
+    ("setting", "word"), [("h", "KEY=VALUE"), ("K=0.2", "constants.K"), ("rho=8", "constants.rho"), ("constants.rhoo=1", "constants.rho"), ("layer.1.x=2", "no such place")]
 )
 def test_a_wrong_setting(cli, setting, word):
     assert cli(f"solve plate.toml --set {setting}").failed(2, word)

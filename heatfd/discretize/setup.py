@@ -35,7 +35,7 @@ def _steps_from_ratio(problem: Problem) -> float:
     pairs = (
         pair for axis in zip(problem.axes, axes, strict=True) for pair in zip(*(a.segments for a in axis), strict=True)
     )
-    finer = min(fine.intervals / coarse.intervals for fine, coarse in pairs)
+    finer: float = min(fine.intervals / coarse.intervals for fine, coarse in pairs)
     return float(problem.timing.t_end or 0) / float(clock.step_size) * finer**2
 
 

@@ -99,6 +99,7 @@ def override(document: dict[str, Any], settings: Iterable[str]) -> list[str]:
         if not equals or not text.strip():
             raise InputError(f"--set {shortened(setting)} has no value. Write KEY=VALUE, as in --set h=0.1.")
         first, *rest = path.strip().split(".")
+        _refuse_constant(document, first)
         key = _known(first)
         value = text if key == "title" else parse_value(text)
         if rest:
@@ -114,6 +115,14 @@ def override(document: dict[str, Any], settings: Iterable[str]) -> list[str]:
             document[key] = value
             changed.add(key)
     return introduced
+
+
+def _refuse_constant(document: Mapping[str, Any], name: str) -> None:
+    """--set K=2 surely means the constant K, but keys have no case, and it would set the time step."""
+    constants = document.get("constants")
+    if isinstance(constants, dict) and name in constants and name not in (*KEYS, *_ALIASES):
+        other = f", or --set {key}=... for the key" if (key := top_level(name)) else ""
+        raise InputError(f"{name} is a constant of this problem. Write --set constants.{name}=...{other}")
 
 
 def _inner_table(document: dict[str, Any], key: str, rest: list[str], path: str) -> dict[str, Any]:
