@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from heatfd import limits
-from heatfd.arithmetic import Array
+from heatfd.arithmetic import Array, native
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.problem.loader import load_file, load_text
@@ -26,9 +26,7 @@ class Solution:
             levels.append(run.level(len(levels)))
             _require_room(run, len(levels))
         self.method: str = run.method.name
-        self.parameters: Mapping[str, float] = {
-            name: value if isinstance(value, int) else float(value) for name, value in run.parameters.items()
-        }
+        self.parameters: Mapping[str, float] = native(run.parameters)
         self.x: Array = run.setup.nodes[0]
         self.y: Array | None = run.setup.nodes[1] if run.setup.is_plate else None
         self.t: Array | None = np.array([run.setup.clock.time(n) for n in range(len(levels))]) if run.march else None

@@ -1,7 +1,7 @@
 """Floating-point or exact rational arithmetic behind one interface, so that one solver serves both."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -63,6 +63,11 @@ def bits(value: Fraction) -> int:
 
 def floats(values: Value) -> Array:
     return np.asarray(values, dtype=float)
+
+
+def native(numbers: Mapping[str, Real | int]) -> dict[str, float]:
+    """As Python's own ints and floats, for JSON and for callers."""
+    return {name: value if isinstance(value, int) else float(value) for name, value in numbers.items()}
 
 
 def largest(values: Value) -> float:

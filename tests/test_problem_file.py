@@ -106,7 +106,14 @@ def test_set_reaches_layers_and_ends(cli):
 
 
 @pytest.mark.parametrize(
-    ("setting", "word"), [("h", "KEY=VALUE"), ("K=0.2", "constants.K"), ("rho=8", "constants.rho"), ("constants.rhoo=1", "constants.rho"), ("layer.1.x=2", "no such place")]
+    ("setting", "word"),
+    [
+        ("h", "KEY=VALUE"),
+        ("K=0.2", "constants.K"),
+        ("rho=8", "constants.rho"),
+        ("constants.rhoo=1", "constants.rho"),
+        ("layer.1.x=2", "no such place"),
+    ],
 )
 def test_a_wrong_setting(cli, setting, word):
     assert cli(f"solve plate.toml --set {setting}").failed(2, word)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from heatfd.analysis.compare import Comparison, Entrant
-from heatfd.arithmetic import Array, largest
+from heatfd.arithmetic import Array, largest, native
 from heatfd.errors import shortened
 from heatfd.report.document import Block, Heading, Table, Title
-from heatfd.report.formats import Report, Rows, heading, json_parameters, text_cell
+from heatfd.report.formats import Report, Rows, heading, text_cell
 from heatfd.report.layout import MOST_COLUMNS, spread, thinning_notice
 from heatfd.report.numbers import coordinate, in_full, json_ready, labels, readable
 from heatfd.report.solution import Places
@@ -106,7 +106,7 @@ class ComparisonReport(Report):
         return {
             "title": comparison.problem.title,
             "method": [entrant.method.name for entrant in entrants],
-            "parameters": json_parameters(comparison.parameters),
+            "parameters": native(comparison.parameters),
             **({"t": comparison.times} if variables.transient else {}),
             **{name: json_ready(nodes) for name, nodes in zip(variables.space, comparison.coordinates, strict=True)},
             variables.unknown: [over_time(entrant.values) for entrant in entrants],

@@ -70,10 +70,6 @@ def heading(
     return "   ".join([label, *facts])
 
 
-def json_parameters(parameters: Mapping[str, Real | int]) -> dict[str, float]:
-    return {name: value if isinstance(value, int) else float(value) for name, value in parameters.items()}
-
-
 def rendered(report: Prose, output_format: str, log: Log) -> Iterator[str]:
     """The output in pieces, so that CSV can be written as it is computed."""
     if output_format in ("csv", "tsv"):

@@ -5,11 +5,11 @@ from itertools import groupby
 import numpy as np
 
 from heatfd.analysis.check import Marking
-from heatfd.arithmetic import plain
+from heatfd.arithmetic import native, plain
 from heatfd.errors import counted
 from heatfd.report.document import Block, Heading, Table, Text, Title
 from heatfd.report.explain.slip import slip_working
-from heatfd.report.formats import heading, json_parameters
+from heatfd.report.formats import heading
 from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import labels, readable
 
@@ -39,7 +39,7 @@ class MarkingReport(Listing):
         facts = {
             "title": setup.problem.title,
             "method": marking.method.name,
-            "parameters": json_parameters(setup.step_sizes),
+            "parameters": native(setup.step_sizes),
         }
         super().__init__(columns, facts=facts, digits=digits)
         self._decimals = digits

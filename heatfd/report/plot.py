@@ -54,9 +54,13 @@ def _entitle(figure: Figure, problem: Problem, detail: str) -> None:
     figure.suptitle("\n".join(filter(None, [title, detail])), fontsize=11)
 
 
-def _line(axes: Axes, x: Array, values: Array, marker: str = "o", **style: object) -> None:
+def _require_drawable(values: Array | list[float]) -> None:
     if largest(values) > 1e300:
         raise NumericalError("the values are too large to draw. Use a smaller k, or fewer steps.")
+
+
+def _line(axes: Axes, x: Array, values: Array, marker: str = "o", **style: object) -> None:
+    _require_drawable(values)
     kept = spread(len(x), _MOST_POINTS)
     axes.plot(floats(x)[kept], values[kept], marker=marker if len(x) <= _MOST_MARKERS else "", markersize=4, **style)  # type: ignore[arg-type]
     axes.grid(visible=True)
@@ -139,8 +143,7 @@ def _heat_maps(figure: Figure, results: Results) -> None:
     i, j = spread(len(x), 801), spread(len(y), 801)
     maps = [frame.columns.get(quantity, frame.values)[np.ix_(j, i)] for frame in frames]
     low, high = min(each.min() for each in maps), max(each.max() for each in maps)
-    if max(-low, high) > 1e300:
-        raise NumericalError("the values are too large to draw. Use a smaller k, or fewer steps.")
+    _require_drawable([low, high])
     columns = len(frames) if len(frames) <= 3 else math.ceil(len(frames) / 2)
     panels = figure.subplots(math.ceil(len(frames) / columns), columns, squeeze=False, sharex=True, sharey=True).ravel()
     for axes, frame, values in zip(panels, frames, maps, strict=False):

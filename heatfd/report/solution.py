@@ -8,9 +8,9 @@ import numpy as np
 
 from heatfd import limits
 from heatfd.analysis.results import Results
-from heatfd.arithmetic import Array
+from heatfd.arithmetic import Array, native
 from heatfd.report.document import Block
-from heatfd.report.formats import Report, Rows, json_parameters, text_cell
+from heatfd.report.formats import Report, Rows, text_cell
 from heatfd.report.numbers import coordinate, in_full, json_ready
 from heatfd.solving.sampling import Frame
 
@@ -87,7 +87,7 @@ class SolutionReport(Report):
         data = {
             "title": results.problem.title,
             "method": results.method.name,
-            "parameters": json_parameters(results.parameters),
+            "parameters": native(results.parameters),
             **times,
             **{
                 name: json_ready(nodes)

@@ -7,10 +7,10 @@ import numpy as np
 
 from heatfd.analysis.converge import Study
 from heatfd.analysis.stability import Stability
-from heatfd.arithmetic import plain
+from heatfd.arithmetic import native, plain
 from heatfd.discretize.setup import Setup
 from heatfd.report.document import Text, Title
-from heatfd.report.formats import heading, json_parameters
+from heatfd.report.formats import heading
 from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import readable
 from heatfd.solving.cautions import rounded_down
@@ -87,7 +87,7 @@ def stability_report(setup: Setup, found: Sequence[Stability], digits: int | Non
         "Amplification is the largest factor by which one step multiplies any mode. "
         "A method can oscillate if some mode changes sign from step to step."
     )
-    facts = {"title": setup.problem.title, "parameters": json_parameters(setup.step_sizes)}
+    facts = {"title": setup.problem.title, "parameters": native(setup.step_sizes)}
     return Listing(
         columns,
         [Title(setup.problem.title, heading("Stability", setup.step_sizes))],
