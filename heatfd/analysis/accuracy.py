@@ -3,7 +3,7 @@
 import math
 
 from heatfd import limits
-from heatfd.analysis.converge import require_convergent
+from heatfd.analysis.converge import NOISE, require_convergent
 from heatfd.analysis.refinement import Ladder, with_fixed_end
 from heatfd.arithmetic import largest, plain
 from heatfd.errors import HeatfdError, NumericalError
@@ -14,7 +14,6 @@ from heatfd.solving.sampling import Frame, Selection
 
 _EFFORT = 3_000_000_000  # about half a minute
 _SAFETY = 1.25  # Roache's factor for an order observed on three grids
-_NOISE = 1e-13  # of the largest value
 
 
 def refine_until(
@@ -44,14 +43,14 @@ def refine_until(
         if rung:
             changes.append(max(largest(a.values - b.values) for a, b in zip(before, frames, strict=False)))
         before = frames
-        if tolerance < _NOISE * scale and not aside.warnings:
+        if tolerance < NOISE * scale and not aside.warnings:
             raise _out_of_reach(
                 tolerance, f"round-off in values of size {plain(scale, 2)} is larger. Ask for less.", aside
             )
         if len(changes) < 2:
             continue
         # One change may be small by luck, so it counts for no less than the one before predicts.
-        ratio = min(changes[-2] / changes[-1], best_ratio) if changes[-1] > _NOISE * scale else best_ratio
+        ratio = min(changes[-2] / changes[-1], best_ratio) if changes[-1] > NOISE * scale else best_ratio
         estimate = _SAFETY * changes[-2] / ratio / (ratio - 1) if ratio > 1.2 else math.inf
         if max(changes[-2:]) < tolerance / 100:
             estimate = min(estimate, max(changes[-2:]))

@@ -62,11 +62,11 @@ def _mark(run: Run, cells: list[Cell]) -> Marking:
         verdicts = ("ok" if _fits(cell, correct, np.full(len(correct), noise)) else "slip" for cell in cells)
         marks = [Mark(cell, correct[cell.node], verdict, None) for cell, verdict in zip(cells, verdicts, strict=True)]
         return Marking(run.setup, run.method, marks)
-    run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
+    final = run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
     with np.errstate(all="ignore"):
         markings = (
             Marking(run.setup, run.method, list(_mark_levels(run, cells, mirrored)))
-            for mirrored in ((False, True) if _is_symmetric(run.level(cells[-1].level)) else (False,))
+            for mirrored in ((False, True) if _is_symmetric(final) else (False,))
         )
         return min(markings, key=lambda marking: marking.faults)
 

@@ -16,7 +16,7 @@ from heatfd.methods.method import Method
 from heatfd.problem.model import Problem
 from heatfd.solving.sampling import Selection
 
-_NOISE = 1e-13  # of the largest value; an error below this has no order
+NOISE = 1e-13  # of the largest value; a difference between grids below this is round-off
 
 
 class Rung(NamedTuple):
@@ -68,7 +68,7 @@ def converge(problem: Problem, method: Method, levels: int, selection: Selection
         steps.append((max(axis.step for axis in sampler.run.problem.axes), sampler.run.parameters.get("k")))
         if not rung:
             known, coordinates = closed_form(problem, sampler, log), sampler.coordinates
-    noise = _NOISE * largest(answers[-1])
+    noise = NOISE * largest(answers[-1])
     # Without a reference, the differences between grids give the order, so that it is not assumed.
     gaps = [largest(finer - coarser) for coarser, finer in pairwise(answers)]
     if known:

@@ -105,7 +105,10 @@ class EquationOperator(Operator):
         self._equation(self._state(u, t, flows)[0])
 
     def divisors(self, u: Array, t: Value) -> list[Array]:
-        return [field.trial(self._state(u, t, self.flows(u, t))[0]) for field in self._divisors]
+        if not self._divisors:
+            return []
+        state, _ = self._state(u, t, self.flows(u, t))
+        return [field.trial(state) for field in self._divisors]
 
     def leading_coefficient(self, u: Array, t: Value) -> Array:
         """That of the second derivative, at the free nodes."""

@@ -70,10 +70,11 @@ def _search(setup: Setup, rate: Rate, guess: Array) -> _Found:
                     f"Newton's method did not converge within max_iterations = {options.max_iterations}. "
                     "Raise it, or give a closer guess."
                 ) from None
-        # Where the Jacobian is singular to round-off, no update is small even at the root.
-        miss = relative_residual(equations.jacobian(start), start, equations.residual(start), largest(start))
-        if settled is None and miss <= SINGULAR and len(start) <= _LARGEST_RESCUE:
-            settled = _Found(Root(start, spent, miss), remedy, [])
+        if settled is None and len(start) <= _LARGEST_RESCUE:
+            # Where the Jacobian is singular to round-off, no update is small even at the root.
+            miss = relative_residual(equations.jacobian(start), start, equations.residual(start), largest(start))
+            if miss <= SINGULAR:
+                settled = _Found(Root(start, spent, miss), remedy, [])
     if settled is None:
         raise _diagnosis(setup, guess, failures[0])
     return settled
