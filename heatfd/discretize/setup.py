@@ -32,10 +32,11 @@ def _steps_from_ratio(problem: Problem) -> float:
         clock = Setup(problem._replace(axes=axes, timing=Timing(r=problem.timing.r, steps=1)), FLOATS, Log()).clock
     except HeatfdError:
         return 0  # the fine grid will say what is wrong
-    pairs = (
-        pair for axis in zip(problem.axes, axes, strict=True) for pair in zip(*(a.segments for a in axis), strict=True)
+    finer = min(
+        fine.intervals / coarse.intervals
+        for fine_axis, coarse_axis in zip(problem.axes, axes, strict=True)
+        for fine, coarse in zip(fine_axis.segments, coarse_axis.segments, strict=True)
     )
-    finer: float = min(fine.intervals / coarse.intervals for fine, coarse in pairs)
     return float(problem.timing.t_end or 0) / float(clock.step_size) * finer**2
 
 

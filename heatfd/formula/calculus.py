@@ -88,11 +88,12 @@ def isolate(node: Node, name: str) -> Node | None:
 
 def divisors(node: Node, names: Set[str]) -> list[Node]:
     """What the formula divides by, where that depends on these symbols."""
-    found = (
-        part.args[part.op == "/"]
-        for part in node.walk()
-        if part.op == "/" or (part.op == "^" and (part.args[1].op == "neg" or part.args[1].value < 0))
-    )
+    found = []
+    for part in node.walk():
+        if part.op == "/":
+            found.append(part.args[1])
+        elif part.op == "^" and (part.args[1].op == "neg" or part.args[1].value < 0):
+            found.append(part.args[0])
     return [divisor for divisor in found if not divisor.symbols.isdisjoint(names)]
 
 

@@ -13,7 +13,7 @@ from heatfd.linalg.tridiagonal import SingularError, Tridiagonal
 TOLERANCE = 1e-10
 ITERATIONS = 100  # far from the root, exp(y) moves by about 1 an iteration
 _FINEST_TOLERANCE = 1e-14  # round-off allows no better
-_BARELY = 1e-3
+_BARELY = 1e-3  # of the solution; after a step this short, the Jacobian is as good as new
 _LEAST_DAMPING = 1e-6  # a shorter step than this is a stall, not progress
 
 

@@ -48,10 +48,13 @@ class System:
 
     def __init__(self, matrix: Tridiagonal, held: Held, uses: int = 1, repeats: int = 1, trace: Trace = None) -> None:
         self._free = free_nodes(held, matrix.diagonal.shape[-1])
-        ends = [(*end, matrix.diagonal.T[end[0]]) for end in held_ends(matrix, held)]
-        self._moves = [(end, inner, outward / own) for end, inner, _, outward, own in ends]
-        # A row that only states the end's value needs no solving.
-        self._ends = [end for end in ends if matrix.diagonal.ndim > 1 or end[2] or end[-1] != 1]
+        self._moves, self._ends = [], []
+        for end, inner, inward, outward in held_ends(matrix, held):
+            own = matrix.diagonal.T[end]
+            self._moves.append((end, inner, outward / own))
+            # A row that only states the end's value needs no solving.
+            if matrix.diagonal.ndim > 1 or inward or own != 1:
+                self._ends.append((end, inner, inward, own))
         self._block, self._uses, self._trace = eliminated(matrix, held), uses, trace
         self._solver = factorise(self._block.each(np.ravel), uses, repeats)
 
@@ -70,6 +73,6 @@ class System:
         if self._trace:
             block = self._shifted.rows(*shifts) if shifts else self._block
             self._trace(Solve(self._free.start, block, given, free.copy(), solver))
-        for end, inner, inward, _, own in self._ends:
+        for end, inner, inward, own in self._ends:
             by_node[end] = (by_node[end] - inward * by_node[inner]) / own
         return rhs
