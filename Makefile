@@ -15,7 +15,7 @@ lint: .venv/test .venv/lint
 	$(BIN)/mypy
 
 fuzz: .venv/test
-	$(BIN)/python -m pytest -q -n auto --hypothesis-profile=fuzz tests/test_any_input.py tests/test_formulas.py
+	$(BIN)/python -m pytest -q -n auto --hypothesis-profile=fuzz tests/end_to_end/test_any_input.py tests/formula
 
 bench: .venv/bench
 	$(BIN)/python -m tests.bench $(CASES)

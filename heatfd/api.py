@@ -23,13 +23,13 @@ class Solution:
         if not run.problem.stop:
             _require_room(run, run.last)
         while len(levels) <= run.last:
-            levels.append(run.level(len(levels)))
+            levels.append(run.grid.spread(run.level(len(levels))))
             _require_room(run, len(levels))
         self.method: str = run.method.name
         self.parameters: Mapping[str, float] = native(run.parameters)
-        self.x: Array = run.setup.nodes[0]
-        self.y: Array | None = run.setup.nodes[1] if run.setup.is_plate else None
-        self.t: Array | None = np.array([run.setup.clock.time(n) for n in range(len(levels))]) if run.march else None
+        self.x: Array = run.grid.nodes[0]
+        self.y: Array | None = run.grid.nodes[1] if len(run.grid.nodes) > 1 else None
+        self.t: Array | None = np.array([run.clock.time(n) for n in range(len(levels))]) if run.march else None
         self.u: Array = np.array(levels) if run.march else levels[0]
         self.warnings: tuple[str, ...] = tuple(run.log.warnings)
         self.notes: tuple[str, ...] = (*run.problem.notes, *run.log.notes)

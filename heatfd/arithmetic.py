@@ -1,7 +1,7 @@
 """Floating-point or exact rational arithmetic behind one interface, so that one solver serves both."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -35,8 +35,11 @@ class Arithmetic:
     def full(self, shape: int | tuple[int, ...], value: Value = 0) -> Array:
         """A new array, filled by broadcasting."""
         if self.exact:
-            return np.full(shape, Fraction(0), dtype=object) + value  # type: ignore[no-any-return]
+            return np.asarray(self.zeros(shape) + value)
         return np.full(shape, value, dtype=float)
+
+    def zeros(self, shape: int | Sequence[int]) -> Array:
+        return np.full(shape, Fraction(0), dtype=object) if self.exact else np.zeros(shape)
 
     def check_growth(self, values: Array, where: str) -> None:
         """Stop exact arithmetic before its numbers outgrow any use."""
@@ -77,6 +80,17 @@ def largest(values: Value) -> float:
 
 def all_finite(values: Value) -> bool:
     return bool(np.isfinite(floats(values)).all())
+
+
+def finite_part(values: Value) -> Value:
+    """With zero in place of whatever has no value. An infinite slope, as of sqrt(y) at 0, says nothing of
+    where to go.
+    """
+    if isinstance(values, float):
+        return values if math.isfinite(values) else 0.0
+    if getattr(values, "dtype", object) == np.dtype(object) or np.isfinite(values).all():
+        return values
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 def nearly_equal(a: Real, b: Real) -> bool:

@@ -38,3 +38,12 @@ def require(amount: float, limit: int, what: str, remedy: str) -> None:
 def require_work(nodes: int, steps: float) -> None:
     require(steps, STEPS, "time steps", "Use a larger k or a shorter run")
     require(nodes * steps, WORK, "node updates (nodes × steps)", "Use a larger h or k")
+
+
+def require_hand_size(values: int) -> None:
+    """For exact fractions."""
+    if values > FRACTION_WORK:
+        raise InputError(
+            f"--fractions is for problems of hand size, up to {FRACTION_WORK:,} values, and this has "
+            f"{values:,}. Use fewer nodes or steps, or leave it out."
+        )

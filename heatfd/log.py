@@ -29,6 +29,9 @@ class Log:
         """Only the first warning on a topic is kept."""
         self._say("warning", self.warnings, message, topic or message)
 
+    def has_warned(self, topic: str) -> bool:
+        return topic in self._topics
+
     def aside(self) -> "Log":
         """A log for a supporting run: it shows progress but keeps its messages to itself."""
         return Log(progress=self.progress)

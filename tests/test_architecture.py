@@ -7,7 +7,20 @@ import pytest
 from tests.support import ROOT
 
 LAYERS = [
-    *("version", "errors", "limits", "log", "arithmetic", "text", "formula", "problem", "linalg", "discretize"),
+    *(
+        "version",
+        "errors",
+        "limits",
+        "log",
+        "arithmetic",
+        "text",
+        "formula",
+        "problem",
+        "linalg",
+        "grid",
+        "balance",
+        "stepping",
+    ),
     *("methods", "solving", "analysis", "report", "api", "cli", "__main__", "__init__"),
 ]
 MODULES = sorted((ROOT / "heatfd").rglob("*.py"))

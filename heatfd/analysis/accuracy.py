@@ -18,9 +18,10 @@ _SAFETY = 1.25  # Roache's factor for an order observed on three grids
 
 def refine_until(
     problem: Problem, method: Method, selection: Selection, tolerance: float, log: Log
-) -> tuple[Problem, tuple[int, int], float]:
-    """The problem on a fine enough grid, how much finer that is, and the estimate of its error."""
+) -> tuple[Problem, Selection, float]:
+    """The problem on a fine enough grid, what to pick from it, and the estimate of its error."""
     require_convergent(problem)
+    asked = selection
     # A stop rule would end each grid at another time, where they could not be compared.
     fixed = with_fixed_end(problem, log.aside(), method)
     if problem.stop:
@@ -55,7 +56,7 @@ def refine_until(
         if max(changes[-2:]) < tolerance / 100:
             estimate = min(estimate, max(changes[-2:]))
         if estimate <= tolerance:
-            return Ladder(problem, method).refined(rung), ladder.finer(rung), estimate
+            return Ladder(problem, method).refined(rung), ladder.selection_on(rung, asked), estimate
         at_best = changes[-1] / (best_ratio - 1)
         needed = rung + max(math.ceil(math.log(max(at_best / tolerance, 1), best_ratio)), 1)
         if len(changes) > 4 and changes[-1] > changes[-4] / 1.5:

@@ -10,13 +10,12 @@ import numpy as np
 from heatfd.analysis.hand_table import Cell, HandTable
 from heatfd.analysis.refinement import without_stop
 from heatfd.arithmetic import ROUND_OFF, Array, largest
-from heatfd.discretize.setup import Setup
 from heatfd.errors import HeatfdError, InputError, counted
 from heatfd.log import Log
 from heatfd.methods import registry
-from heatfd.methods.method import Method, Step
-from heatfd.problem.model import CORNER_RULES, Body, Problem
-from heatfd.solving.march import step_of
+from heatfd.methods.method import Method
+from heatfd.problem.model import CORNER_RULES, Problem
+from heatfd.solving.march import March
 from heatfd.solving.run import Run
 
 # The level before and the level itself, stacked: a three-level scheme needs both.
@@ -32,8 +31,7 @@ class Mark(NamedTuple):
 
 
 class Marking(NamedTuple):
-    setup: Setup
-    method: Method
+    run: Run
     marks: list[Mark]
 
     def count(self, verdict: str) -> int:
@@ -48,7 +46,7 @@ def check(problem: Problem, method: Method, text: str, name: str, log: Log) -> M
     if len(problem.axes) == 2:
         raise InputError("check marks tables in one dimension. For a plate, compare your sweeps with `heatfd explain`.")
     run = Run(without_stop(problem), method, log)
-    cells = HandTable(text, name, run.setup).cells
+    cells = HandTable(text, name, run).cells
     marking = _mark(run, cells)
     if marking.count("slip"):
         _suggest_other_workings(marking, cells, log)
@@ -61,11 +59,11 @@ def _mark(run: Run, cells: list[Cell]) -> Marking:
         noise = 1e-10 * largest(correct)
         verdicts = ("ok" if _fits(cell, correct, np.full(len(correct), noise)) else "slip" for cell in cells)
         marks = [Mark(cell, correct[cell.node], verdict, None) for cell, verdict in zip(cells, verdicts, strict=True)]
-        return Marking(run.setup, run.method, marks)
+        return Marking(run, marks)
     final = run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
     with np.errstate(all="ignore"):
         markings = (
-            Marking(run.setup, run.method, list(_mark_levels(run, cells, mirrored)))
+            Marking(run, list(_mark_levels(run, cells, mirrored)))
             for mirrored in ((False, True) if _is_symmetric(final) else (False,))
         )
         return min(markings, key=lambda marking: marking.faults)
@@ -82,9 +80,9 @@ def _fits(cell: Cell, values: Array, allowance: Array) -> bool:
 class _Track:
     """A solution carried forward, with a bound on how far rounding in the typed rows may have moved it."""
 
-    def __init__(self, step: Step, initial: Array) -> None:
-        self._step, self.level = step, 0
-        self.state: State = np.array([initial, initial])
+    def __init__(self, march: March) -> None:
+        self._step, self.level = march.step, 0
+        self.state: State = np.array([march.initial, march.initial])
         self.before: State | None = None
         self.slack: State = np.zeros_like(self.state)
 
@@ -110,19 +108,18 @@ class _Track:
 
 def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
     """With `mirrored`, the user is taken to have worked half of a symmetric problem."""
-    setup = run.setup
-    step = step_of(setup, run.method)
-    right, own = _Track(step, setup.initial), _Track(step, setup.initial)
+    assert run.march
+    balance, right, own = run.march.balance, _Track(run.march), _Track(run.march)
     for level, group in groupby(cells, key=lambda cell: cell.level):
         row = list(group)
         right.advance(level)
         own.advance(level)
-        correct, predicted = right.state[1], own.state[1].copy()
+        correct, predicted = balance.temperatures(right.state[1]), balance.temperatures(own.state[1]).copy()
         noise = 1e-12 * largest(correct)
         allowed, explained = right.slack[1] + noise, own.slack[1] + noise
         # The columns left out were worked too, to about as many digits.
         for track in (right, own):
-            track.slack[1, setup.line.free] += min(cell.typed.unit for cell in row) / 2
+            track.slack[1, ~balance.held] += min(cell.typed.unit for cell in row) / 2
         typed_nodes = {cell.node for cell in row}
         for cell in row:
             node, value = cell.node, float(cell.typed.value)
@@ -134,13 +131,14 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
             mirror = len(correct) - 1 - node
             for each in [node, mirror] if mirrored and mirror not in typed_nodes else [node]:
                 right.slack[1, each] = max(rounding, allowed[node]) if verdict == "ok" else rounding + allowed[node]
-                own.state[1, each], own.slack[1, each] = value, min(rounding, cell.typed.unit / 2)
+                latent = own.state[1, each] - predicted[each]
+                own.state[1, each], own.slack[1, each] = value + latent, min(rounding, cell.typed.unit / 2)
 
 
 def _other_workings(problem: Problem, method: Method) -> Iterator[tuple[list[str], Problem, Method]]:
     """Each way that the table might have been worked, with what it changes."""
     choices: dict[str, tuple[str, ...]] = {"corner": CORNER_RULES if problem.variables.transient else ()}
-    if not isinstance(problem.physics, Body):
+    if not problem.body:
         choices |= {"end_derivative": ("central", "one-sided"), "first_derivative": ("central", "forward", "backward")}
     changes = [{key: value} for key in choices for value in choices[key] if value != getattr(problem.options, key)]
     others = sorted(registry.applicable(problem), key=lambda other: other is not method)
@@ -157,8 +155,8 @@ def _answers(run: Run, cells: list[Cell]) -> tuple[float, ...]:
 def _suggest_other_workings(marking: Marking, cells: list[Cell], log: Log) -> None:
     fits = []
     # Most choices change nothing on a given problem, and marking costs far more than solving.
-    tried = {_answers(Run(marking.setup.problem, marking.method, log.aside()), cells)}
-    for words, problem, method in _other_workings(marking.setup.problem, marking.method):
+    tried = {_answers(Run(marking.run.problem, marking.run.method, log.aside()), cells)}
+    for words, problem, method in _other_workings(marking.run.problem, marking.run.method):
         with suppress(HeatfdError):
             run = Run(problem, method, log.aside())
             if (answers := _answers(run, cells)) not in tried:

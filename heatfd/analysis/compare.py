@@ -13,6 +13,7 @@ from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method
 from heatfd.problem.model import Problem
+from heatfd.solving.places import Points
 from heatfd.solving.run import Run
 from heatfd.solving.sampling import Sampler, Selection
 
@@ -29,7 +30,7 @@ class Entrant(NamedTuple):
 class Comparison(NamedTuple):
     problem: Problem
     parameters: dict[str, Real | int]
-    coordinates: list[Array]
+    points: Points
     times: list[Value]
     entrants: list[Entrant]
     reference_label: str | None
@@ -56,7 +57,8 @@ def compare(problem: Problem, methods: Sequence[Method], selection: Selection, l
         times, values = [], []
         try:
             run = Run(problem, method, aside)
-            stability = stability_of(run.setup, method).verdict if run.march else ""
+            if run.march:
+                stability = stability_of(problem, method, float(run.clock.k), run.march.cautions.spectra).verdict
             sampler = Sampler(run, selection)
             for frame in sampler.frames():
                 times.append(frame.time)
@@ -86,4 +88,4 @@ def compare(problem: Problem, methods: Sequence[Method], selection: Selection, l
             raise
         log.warn(str(error))
         label, expected = None, []
-    return Comparison(problem, sampler.run.setup.step_sizes, sampler.coordinates, times, entrants, label, expected)
+    return Comparison(problem, sampler.run.step_sizes, sampler.points, times, entrants, label, expected)

@@ -50,7 +50,7 @@ def require_convergent(problem: Problem) -> None:
 
 def converge(problem: Problem, method: Method, levels: int, selection: Selection, log: Log) -> Study:
     require_convergent(problem)
-    if problem.variables.transient and method.scheme.jumps:
+    if problem.variables.transient and method.scheme.closed_form:
         raise InputError(f"{method.name} has no grid error to refine away. Choose another method.")
     problem = with_fixed_end(problem, log, method)
     ladder = Ladder(problem, method)
@@ -91,7 +91,7 @@ def _orders(errors: list[float], noise: float) -> list[float | None]:
 
 
 def _extrapolated(coarse: Value, fine: Value, order: float) -> Array:
-    return fine + (fine - coarse) / (2**order - 1)  # type: ignore[no-any-return]
+    return np.asarray(fine + (fine - coarse) / (2**order - 1))
 
 
 def _remark(observed: float | None, expected: int, exact: bool, log: Log) -> None:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from heatfd.arithmetic import floats, plain
-from heatfd.discretize.setup import Setup
 from heatfd.errors import InputError, counted, shortened
+from heatfd.solving.run import Run
 from heatfd.text.delimited import Row, Sheet, Typed, is_numeric
 
 _COUNTERS = ("i", "j", "n", "step", "level", "node")
@@ -42,9 +42,9 @@ def _word(label: str) -> str:
 
 
 class HandTable:
-    def __init__(self, text: str, name: str, setup: Setup) -> None:
-        self._sheet, self._setup = Sheet(text, name), setup
-        self._x, self._name = floats(setup.nodes[0]), setup.problem.axes[0].name
+    def __init__(self, text: str, name: str, run: Run) -> None:
+        self._sheet, self._run = Sheet(text, name), run
+        self._x, self._name = floats(run.grid.nodes[0]), run.problem.axes[0].name
         rows = self._sheet.rows
         first = next((i for i, row in enumerate(rows) if self._is_data(row)), len(rows))
         while first > 1 and self._is_spoilt_data(rows[first - 1], rows[: first - 1]):
@@ -56,7 +56,7 @@ class HandTable:
             raise InputError(f"{name} holds no rows of numbers. Give a heading row, then a row for each level or node.")
         labels = [Row(row.line, [_place_in(cell) or "" for cell in row.cells]) for row in filter(None, [header])]
         self._sheet.settle_decimal_mark([*labels, *data])
-        read = self._transient if setup.problem.variables.transient else self._steady
+        read = self._transient if run.problem.variables.transient else self._steady
         self.cells = self._without_repeats(read(header, data))
         if not self.cells:
             raise InputError(f"{name} holds no values to mark. Fill in at least one cell.")
@@ -92,7 +92,7 @@ class HandTable:
 
     def _level(self, row: Row, text: str, counted_in_steps: bool = False) -> int:
         """A typed time may be rounded, cut short, or a multiple of a rounded k."""
-        clock, typed = self._setup.clock, self._label(row, text)
+        clock, typed = self._run.clock, self._label(row, text)
         k = 1.0 if counted_in_steps or _word(text) in _COUNTERS else float(clock.k)
         position = min(max(float(typed.value) / k, -1), 2.0 * clock.steps + 1)
         level = round(position)
@@ -110,7 +110,7 @@ class HandTable:
         if node is None and _place_in(text):
             typed = self._label(row, text)
             gaps = np.abs(self._x - float(typed.value))
-            h = float(self._setup.problem.axes[0].step)
+            h = float(self._run.problem.axes[0].step)
             node = int(np.argmin(gaps)) if gaps.min() <= min(typed.unit * 0.999, 0.3 * h) + 1e-9 * h else None
         if node is None or node >= len(self._x):
             nodes = ", ".join(map(plain, self._x[:3]))
@@ -124,7 +124,8 @@ class HandTable:
     def _unlabelled_nodes(self, row: Row, count: int) -> range:
         """With no headings, the values must be for all the nodes, or for all the unknown ones."""
         nodes = range(len(self._x))
-        for candidate in (nodes, nodes[self._setup.line.free], nodes[1:-1]):
+        first, last = self._run.balance.pattern.held_ends if self._run.balance else (True, True)
+        for candidate in (nodes, nodes[first : len(nodes) - last], nodes[1:-1]):
             if len(candidate) == count:
                 return candidate
         raise self._sheet.fault(
@@ -184,7 +185,7 @@ class HandTable:
         return found
 
     def _steady(self, header: Row | None, data: list[Row]) -> list[_Found]:
-        unknown = self._setup.problem.variables.unknown
+        unknown = self._run.problem.variables.unknown
         if (len(data) <= 2 and len(data[-1].cells) > 3) or (
             header and sum(map(bool, map(_place_in, header.cells))) > 1
         ):

@@ -9,16 +9,14 @@ import numpy as np
 from heatfd.analysis.exact_check import warn_if_wrong
 from heatfd.analysis.refinement import Ladder
 from heatfd.arithmetic import FLOATS, Array, Value, floats
-from heatfd.discretize.setup import Setup
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.formula.field import Field
 from heatfd.log import Log
 from heatfd.methods import registry
-from heatfd.methods.eigenfunctions import Expansion
-from heatfd.methods.series import SERIES
-from heatfd.methods.tr_bdf2 import TR_BDF2
-from heatfd.problem.model import Kind, Problem
-from heatfd.solving.places import take
+from heatfd.methods.transient.eigenfunctions import Expansion
+from heatfd.methods.transient.series import SERIES
+from heatfd.methods.transient.tr_bdf2 import TR_BDF2
+from heatfd.problem.model import Problem
 from heatfd.solving.sampling import Sampler
 
 _EFFORT = 100_000_000  # about a second
@@ -33,16 +31,15 @@ class Reference(NamedTuple):
 
 
 def closed_form(problem: Problem, sampler: Sampler, log: Log) -> Reference | None:
-    setup, picks = Setup(problem, FLOATS, Log()), sampler.picks
-    coordinates = tuple(floats(each.coordinates) for each in picks)
-    shape = tuple(map(len, reversed(coordinates)))
+    coordinates = [floats(each) for each in sampler.points.places()]
+    shape = np.broadcast_shapes(*(each.shape for each in coordinates))
 
     def start() -> Array:
-        return floats(take(setup.initial, picks))
+        return _first_level(sampler)
 
     if problem.exact:
-        warn_if_wrong(setup, problem.exact, log)
-        exact = Field(problem.exact, FLOATS, setup.places(coordinates))
+        warn_if_wrong(problem, log)
+        exact = Field(problem.exact[0], FLOATS, dict(zip(problem.variables.space, coordinates, strict=True)))
 
         def from_formula(t: Value) -> Array:
             if t == 0:  # where a solution such as erfc(x/(2 sqrt(t))) has no value of its own
@@ -53,10 +50,16 @@ def closed_form(problem: Problem, sampler: Sampler, log: Log) -> Reference | Non
         return Reference("exact", from_formula)
     if SERIES.why_not(problem) is None:
         with suppress(NumericalError), np.errstate(all="ignore"):
-            expansion = Expansion(setup)
+            expansion = Expansion(problem)
             expansion.terms(float(sampler.earliest))
             return Reference("series", lambda t: expansion.at(coordinates[0], float(t)) if t else start())
     return None
+
+
+def _first_level(sampler: Sampler) -> Array:
+    march = sampler.run.march
+    assert march
+    return floats(sampler.points.take(march.balance.temperatures(march.initial)))
 
 
 def reference(problem: Problem, sampler: Sampler, log: Log) -> Reference:
@@ -65,17 +68,16 @@ def reference(problem: Problem, sampler: Sampler, log: Log) -> Reference:
 
 
 def _fine_grid(problem: Problem, sampler: Sampler, log: Log) -> Reference:
-    stated = Setup(problem, FLOATS, Log())
     problem = problem.with_options(
         first_derivative="central", end_derivative="central", corner="boundary", tolerance=None, max_iterations=None
     )
-    method = TR_BDF2 if problem.kind is Kind.TRANSIENT else registry.default(problem)
+    method = TR_BDF2 if problem.variables.transient and not problem.is_plain_plate else registry.default(problem)
     ladder = Ladder(problem, method)
     rung = max([1, *(rung for rung in range(_FINEST_RUNG + 1) if ladder.effort(rung) <= _EFFORT)])
-    places = sampler.selection._replace(times=(), last=False)
+    places = sampler.pinned_places()
 
     try:
-        coarse, fine = (ladder.sampler(each, places, log.aside(), sampler.finer) for each in (rung - 1, rung))
+        coarse, fine = (ladder.sampler(each, places, log.aside()) for each in (rung - 1, rung))
     except HeatfdError as error:
         kind = InputError if isinstance(error, InputError) else NumericalError
         raise kind(f"there is no reference, for the fine grid failed: {error} Or give `exact`.") from None
@@ -84,8 +86,8 @@ def _fine_grid(problem: Problem, sampler: Sampler, log: Log) -> Reference:
 
     def extrapolated(t: Value) -> Array:
         if t == 0:
-            return floats(take(stated.initial, sampler.picks))
+            return _first_level(sampler)
         rough, better = coarse.at(t).values, fine.at(t).values
-        return better + (better - rough) / (2**ladder.order - 1)  # type: ignore[no-any-return]
+        return floats(better + (better - rough) / (2**ladder.order - 1))
 
     return Reference(f"fine grid, h/{2**rung} extrapolated", extrapolated)

@@ -1,7 +1,7 @@
 """The same problem on finer grids, read at the file's own nodes and levels."""
 
 from heatfd.arithmetic import FLOATS
-from heatfd.discretize.setup import Setup
+from heatfd.balance.build import grid_of
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method
@@ -9,6 +9,7 @@ from heatfd.problem.grid import checked_axes
 from heatfd.problem.model import Problem, Timing
 from heatfd.solving.run import Run
 from heatfd.solving.sampling import Sampler, Selection
+from heatfd.stepping.start import start_of
 
 
 class Ladder:
@@ -19,9 +20,9 @@ class Ladder:
         options = problem.options
         first_order = options.first_derivative != "central" or options.end_derivative != "central"
         self.order = 1 if first_order and method.space_order == 2 else method.space_order
-        self._clock = Setup(problem, FLOATS, Log()).clock if problem.variables.transient else None
+        self._clock = start_of(problem).clock if problem.variables.transient else None
         # Holding r keeps an explicit scheme stable, and a first-order one's two errors in step.
-        holds_ratio = self._clock and (method.scheme.three_level or method.scheme.order(problem) == 1)
+        holds_ratio = self._clock and (method.scheme.three_level or method.scheme.order(options) == 1)
         self._time_factor = 4 if holds_ratio else 2
 
     def effort(self, rung: int) -> float:
@@ -43,10 +44,20 @@ class Ladder:
     def finer(self, rung: int) -> tuple[int, int]:
         return 2**rung, self._time_factor**rung if self._clock else 1
 
-    def sampler(self, rung: int, selection: Selection, log: Log, already: tuple[int, int] = (1, 1)) -> Sampler:
-        """`already` is how much finer than the file's the problem was to begin with."""
-        space, time = self.finer(rung)
-        return Sampler(Run(self.refined(rung), self.method, log), selection, (space * already[0], time * already[1]))
+    def selection_on(self, rung: int, selection: Selection) -> Selection:
+        """What picks the same places and times from a rung as `selection` does from the file's own grid."""
+        if not rung:
+            return selection
+        places = list(selection.places)
+        for number, nodes in enumerate(grid_of(self.problem, FLOATS).nodes):
+            every = 1 if self._clock else selection.every or 1
+            places[number] = places[number] or [*nodes[:-1:every].tolist(), nodes[-1]]
+        picks_times = selection.times or selection.last or not self._clock
+        stride = None if picks_times else (selection.every or 1) * self.finer(rung)[1]
+        return selection._replace(every=stride, places=tuple(places), pinned=True)
+
+    def sampler(self, rung: int, selection: Selection, log: Log) -> Sampler:
+        return Sampler(Run(self.refined(rung), self.method, log), self.selection_on(rung, selection))
 
 
 def with_fixed_end(problem: Problem, log: Log, method: Method | None = None) -> Problem:
@@ -56,7 +67,7 @@ def with_fixed_end(problem: Problem, log: Log, method: Method | None = None) -> 
     run = Run(problem, method or registry.default(problem), log.aside())
     run.level(run.last)
     log.note(f"stop_when ends the run of {run.method.name} at step {run.last:,}; every run here ends at that time.")
-    return without_stop(problem)._replace(timing=Timing(k=run.setup.clock.step_size, steps=max(run.last, 1)))
+    return without_stop(problem)._replace(timing=Timing(k=run.clock.step_size, steps=max(run.last, 1)))
 
 
 def without_stop(problem: Problem) -> Problem:

@@ -1,18 +1,18 @@
 """What `solve` was asked for: a run, the frames picked from it, and whatever goes beside them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from heatfd.analysis.accuracy import refine_until
+from heatfd.analysis.reference import Reference, reference
+from heatfd.analysis.refinement import with_fixed_end
 from heatfd.arithmetic import FLOATS, Arithmetic, Real, floats
 from heatfd.log import Log
 from heatfd.methods.method import Method
 from heatfd.problem.model import Problem
+from heatfd.solving.heat import HeatMeter
 from heatfd.solving.run import Run
 from heatfd.solving.sampling import Frame, Sampler, Selection
-
-if TYPE_CHECKING:
-    from heatfd.analysis.reference import Reference
-    from heatfd.solving.heat import HeatMeter
 
 
 class Request(NamedTuple):
@@ -24,34 +24,25 @@ class Request(NamedTuple):
 
 
 class Results:
-    """The extras import their machinery when asked for, so that a plain run starts quickly."""
-
     def __init__(self, problem: Problem, method: Method, request: Request, log: Log) -> None:
         self.problem, self.method, self.request, self.log = problem, method, request, log
         self.estimate: float | None = None
         self.meter: HeatMeter | None = None
         self.reference: Reference | None = None
-        finer = (1, 1)
+        selection = request.selection
         if request.accuracy is not None:
-            from heatfd.analysis.accuracy import refine_until
-
-            problem, finer, self.estimate = refine_until(problem, method, request.selection, request.accuracy, log)
+            problem, selection, self.estimate = refine_until(problem, method, request.selection, request.accuracy, log)
         if request.flux:
-            from heatfd.solving import heat
-
-            self.meter = heat.HeatMeter(problem, method, log)
+            self.meter = HeatMeter(problem, method, log)
         self.run = Run(problem, method, log, request.arithmetic)
-        self.sampler = Sampler(self.run, request.selection, finer)
+        self.sampler = Sampler(self.run, selection)
         if self.meter:
             self.meter.attach(self.run)
             self.sampler.totals_of = self.meter.fluxes
         if request.error:
             self.reference = self._reference(problem)
 
-    def _reference(self, solved: Problem) -> "Reference":
-        from heatfd.analysis.reference import reference
-        from heatfd.analysis.refinement import with_fixed_end
-
+    def _reference(self, solved: Problem) -> Reference:
         return reference(with_fixed_end(solved, self.log.aside(), self.method), self.sampler, self.log)
 
     @property

@@ -8,10 +8,10 @@ from contextlib import suppress
 import click
 import numpy as np
 
-from heatfd.cli.browsing import examples, methods
+from heatfd.cli.analysis_commands import check, converge, stability
 from heatfd.cli.console import Console, prepare_streams
-from heatfd.cli.judging import check, converge, stability
-from heatfd.cli.solving import compare, explain, plot, solve
+from heatfd.cli.list_commands import examples, methods
+from heatfd.cli.solve_commands import compare, explain, plot, solve
 from heatfd.errors import HeatfdError
 from heatfd.version import VERSION
 

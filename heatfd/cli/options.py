@@ -103,7 +103,7 @@ def read_selection(
     def numbers(option: str, texts: Sequence[str]) -> tuple[Real, ...]:
         return tuple(number(option, text).number() for text in listed(texts))
 
-    return Selection(every, numbers("--times", times), last, (numbers("--at", at), numbers("--at-y", at_y)))
+    return Selection(every, numbers("--times", times), last, (numbers("--at", at), numbers("--at-y", at_y), ()))
 
 
 def open_problem(

@@ -1,13 +1,12 @@
-"""Derivatives of trees, and what they tell: linearity, coefficients, and where a formula has corners."""
+"""Derivatives of trees, and what they tell: linearity and coefficients."""
 
 from collections.abc import Set
 from contextlib import suppress
 
-from heatfd.arithmetic import Array, floats
 from heatfd.errors import InputError
 from heatfd.formula.exact import UndefinedError, value_at
 from heatfd.formula.functions import apply
-from heatfd.formula.tree import COMPARISONS, ONE, TWO, ZERO, Node, choice, number, substitute, symbol, total
+from heatfd.formula.tree import ONE, TWO, ZERO, Node, choice, rewrite, substitute, symbol, total
 from heatfd.formula.variables import Variables
 
 
@@ -41,16 +40,45 @@ def derivative(node: Node, name: str) -> Node:
 
 
 def total_derivative(node: Node, coordinate: str, variables: Variables) -> Node:
-    """The derivative along a coordinate, with the unknown varying too: (K u_x)_x written out."""
-    if any(part.op == "if" and part.args[0].symbols - {"t"} for part in node.walk()):
-        raise InputError(
-            "the derivative of a bracket that holds 'if' would lose the jump. Describe the body by [[layer]] instead."
-        )
+    """The derivative along a coordinate, with the unknowns varying too: (K u_x)_x written out."""
     terms = [derivative(node, coordinate)]
-    for name in sorted(variables.unknowns_in(node.symbols)):
-        further = variables.name_of((*(variables.along(name) or ()), coordinate))
-        terms.append(derivative(node, name) * symbol(further))
+    for name in sorted(node.symbols):
+        if parts := variables.split(name):
+            unknown, along = parts
+            terms.append(derivative(node, name) * symbol(variables.name_of((*along, coordinate), unknown)))
     return total(terms)
+
+
+def bracket_derivative(inside: Node, coordinate: str, variables: Variables) -> Node:
+    """In space, a bracket that holds an unknown is kept whole, so that it can be differenced as a flux."""
+    node = Node("bracket", inside, total_derivative(expanded(inside), coordinate, variables), name=coordinate)
+    is_flux = coordinate in variables.space and variables.unknowns_in(inside.symbols)
+    return node if is_flux else smoothly_expanded(node)
+
+
+def expanded(node: Node) -> Node:
+    """The tree with each bracket's derivative written out by the chain rule, which holds between its jumps."""
+    return rewrite(node, lambda part: part.args[1] if part.op == "bracket" else None)
+
+
+def brackets_jump(node: Node) -> bool:
+    """Whether something jumps inside a differentiated bracket, other than in time."""
+    return any(
+        (part.op == "if" or (part.function and part.function.jumps)) and part.args[0].symbols - {"t"}
+        for bracket in node.walk()
+        if bracket.op == "bracket"
+        for part in bracket.args[0].walk()
+    )
+
+
+def smoothly_expanded(node: Node) -> Node:
+    """`expanded`, refused where that would lose a jump."""
+    if brackets_jump(node):
+        raise InputError(
+            "the derivative of a bracket that holds 'if' would lose the jump. "
+            "A jump may stand only in a flux of a second-order equation, as in (K u_x)_x."
+        )
+    return expanded(node)
 
 
 def is_linear(node: Node, names: Set[str]) -> bool:
@@ -97,18 +125,32 @@ def divisors(node: Node, names: Set[str]) -> list[Node]:
     return [divisor for divisor in found if not divisor.symbols.isdisjoint(names)]
 
 
-def corner_values(node: Node, name: str) -> Array:
-    """Values of a symbol at which the formula may jump or bend, as far as they can be solved for."""
-    switches: list[Node] = []
-    for part in node.walk():
-        if part.op in (*COMPARISONS, "min", "max"):
-            switches.append(part.args[0] - part.args[1])
-        elif part.function and part.name == "abs":
-            switches.append(part.args[0])
-        elif part.function and part.function.knots is not None and part.symbols == {name}:
-            switches.extend(part.args[0] - number(knot) for knot in part.function.knots.tolist())
-    found = set()
-    for place in filter(None, (isolate(switch, name) for switch in switches if switch.symbols == {name})):
-        with suppress(UndefinedError):
-            found.add(float(value_at(place, {})))
-    return floats(sorted(found))
+def sided(node: Node, name: str, beside: Node) -> Node:
+    """The tree's limit from one side: wherever it can jump, `beside` is tested in place of the symbol."""
+
+    def change(part: Node) -> Node | None:
+        if part.op in ("<", "<=", ">", ">=") or (part.function and part.function.jumps):
+            return substitute(part, {name: beside})
+        return None
+
+    return rewrite(node, change)
+
+
+def with_level_roots(node: Node, names: Set[str]) -> Node:
+    """The tree with each root of these symbols, such as (T - 20)^0.25, staying 0 where its base is negative."""
+
+    def change(part: Node) -> Node | None:
+        exponent = part.args[1] if part.op == "^" else None
+        if exponent is not None and not exponent.symbols:
+            power = ZERO.value
+            with suppress(UndefinedError):
+                power = value_at(exponent, {})
+            is_root = power > 0 and power % 1 != 0
+        else:
+            is_root = part.op == "call" and part.name == "sqrt"
+        if not is_root or part.args[0].symbols.isdisjoint(names):
+            return None
+        base = Node("max", with_level_roots(part.args[0], names), ZERO)
+        return Node(part.op, base, *part.args[1:], name=part.name, function=part.function)
+
+    return rewrite(node, change)

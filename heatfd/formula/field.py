@@ -9,6 +9,7 @@ import numpy as np
 
 from heatfd.arithmetic import Arithmetic, Real, Value, not_rational, plain
 from heatfd.errors import HeatfdError, InputError, NumericalError
+from heatfd.formula.calculus import with_level_roots
 from heatfd.formula.closures import ArrayCompiler, Closure, FloatCompiler, Values
 from heatfd.formula.exact import OutOfTableError, UndefinedError, value_at
 from heatfd.formula.tree import Formula
@@ -19,6 +20,8 @@ class Field:
 
     `fixed` holds the symbols that never change, such as the nodes. `unknowns` are those of the
     solution: a fault that comes of their values is the numerics' fault, not the input's.
+    With `level_roots`, a trial that strays below the foot of a root, as in (T - 20)^0.25, counts it as 0.
+    `exempt` marks the places where it need not have a value.
     Callers silence NumPy's floating-point warnings once round a whole run; here it would cost too much.
     """
 
@@ -29,7 +32,10 @@ class Field:
         fixed: Values | None = None,
         unknowns: Set[str] = frozenset(),
         scalar: bool = False,
+        level_roots: bool = False,
+        exempt: Value = False,
     ) -> None:
+        self._level_roots, self._exempt = level_roots, exempt
         self.formula = formula
         self.symbols = formula.tree.symbols
         self._exact, self._fixed, self._unknowns, self._scalar = arithmetic.exact, fixed or {}, unknowns, scalar
@@ -39,7 +45,10 @@ class Field:
         result = self._strict(values)
         if self._exact or (math.isfinite(result) if self._scalar else np.isfinite(result).all()):
             return result
-        point = self.point_where(~np.isfinite(result), values)
+        faulty = ~(np.isfinite(result) | self._exempt)
+        if not faulty.any():
+            return result
+        point = self.point_where(faulty, values)
         self._value_at(point)
         raise self._fault(point, UndefinedError(self.formula.tree, "it is too large to hold"))
 
@@ -62,7 +71,7 @@ class Field:
     def _compile(self, trial: Set[str]) -> Closure:
         if self._exact:
             return self._exactly
-        tree = self.formula.tree
+        tree = with_level_roots(self.formula.tree, trial) if self._level_roots and trial else self.formula.tree
         with np.errstate(all="ignore"):
             on_arrays = ArrayCompiler(self._fixed, trial).compile(tree)
             on_floats = FloatCompiler(self._fixed, trial).compile(tree) if self._scalar else None
@@ -82,14 +91,21 @@ class Field:
         known = {**self._fixed, **values}
         names = sorted(self.symbols)
 
-        def rational(*coordinates: Fraction) -> Fraction:
+        def rational(exempt: bool, *coordinates: Fraction) -> Fraction:
             point = dict(zip(names, coordinates, strict=True))
-            value = self._value_at(point)
-            if isinstance(value, float):
-                raise not_rational(self.formula.label, value, located(point))
+            try:
+                value = self._value_at(point)
+                if isinstance(value, float):
+                    raise not_rational(self.formula.label, value, located(point))
+            except HeatfdError:
+                if exempt:
+                    return Fraction(0)
+                raise
             return value
 
-        return np.frompyfunc(rational, len(names), 1)(*(known[name] for name in names)) if names else rational()
+        if not names:
+            return rational(False)
+        return np.frompyfunc(rational, 1 + len(names), 1)(self._exempt, *(known[name] for name in names))
 
     def _value_at(self, point: Values) -> Real:
         try:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Set
 
-from heatfd.arithmetic import Arithmetic, Value
+import numpy as np
+
+from heatfd.arithmetic import Arithmetic, Value, all_finite
 from heatfd.errors import InputError, NumericalError
 from heatfd.formula.calculus import derivative, isolate
 from heatfd.formula.closures import Values
@@ -15,47 +17,76 @@ _HALVINGS = 40
 
 
 class Implicit:
-    """The `target` that makes the formula zero, and how it changes with the symbol `by`."""
+    """The value of `target` that makes the formula zero: one value, or an array of them if `fixed` holds arrays."""
 
     def __init__(
         self,
         formula: Formula,
         target: str,
-        by: str,
         arithmetic: Arithmetic,
         fixed: Values,
         unknowns: Set[str],
-        scalar: bool = True,
+        level_roots: bool = False,
     ) -> None:
-        def field(tree: Node) -> Field:
-            return Field(formula.derived(tree), arithmetic, fixed, unknowns, scalar)
-
-        tree, solved = formula.tree, isolate(formula.tree, target)
+        solved = isolate(formula.tree, target)
         if solved is None and arithmetic.exact:
             raise InputError(f"{formula.label} needs Newton's method, which is not exact. Leave out --fractions.")
-        self.formula, self._target = formula, target
-        self._pivot = None if solved else field(derivative(tree, target))
-        self._main = field(solved or tree)
-        self.slope = field(derivative(solved, by) if solved else -derivative(tree, by) / derivative(tree, target))
+        self.formula, self._target, self._solved = formula, target, solved
+        self._arithmetic, self._fixed, self._unknowns = arithmetic, fixed, unknowns
+        self._scalar = not any(np.ndim(value) for value in fixed.values())
+        if solved:
+            self._main, self._pivot = self._field(solved, level_roots), None
+        else:  # the iteration takes one place at a time
+            self._main, self._pivot = (
+                Field(formula.derived(tree), arithmetic, {}, unknowns, scalar=True, level_roots=level_roots)
+                for tree in (formula.tree, derivative(formula.tree, target))
+            )
+
+    def _field(self, tree: Node, level_roots: bool = False) -> Field:
+        formula = self.formula.derived(tree)
+        return Field(formula, self._arithmetic, self._fixed, self._unknowns, self._scalar, level_roots)
+
+    def slope(self, name: str) -> Field:
+        """How the target changes with another symbol."""
+        if self._solved:
+            return self._field(derivative(self._solved, name))
+        return self._field(-derivative(self.formula.tree, name) / derivative(self.formula.tree, self._target))
 
     def trial(self, values: dict[str, Value], start: Value) -> Value:
         """The target, or NaN if there is none. It is also put in `values`."""
-        found = self._main.trial(values) if self._pivot is None else self._iterate(values, start, self._pivot)
+        if self._pivot is None:
+            found = self._main.trial(values)
+        elif self._scalar:
+            found = self._iterate({**self._fixed, **values}, start)
+        else:
+            points, shape = self._points(values, start)
+            found = np.reshape([self._iterate(point, point[self._target]) for point in points], shape)
         values[self._target] = found
         return found
 
     def checked(self, values: dict[str, Value], start: Value) -> Value:
+        """The target; or an error that says why there is none."""
         if self._pivot is None:
             return self._main(values)
         found = self.trial(values, start)
-        if math.isnan(found):
-            self._main({**values, self._target: start})
-            others = {name: value for name, value in values.items() if name != self._target}
-            raise NumericalError(f"{self.formula.label} cannot be met{located(others)}. Check that it can hold.")
-        self._main(values)
+        for point, first in zip(self._points(values, found)[0], self._points(values, start)[0], strict=True):
+            if not all_finite(point[self._target]):
+                self._main(first)
+                others = {name: value for name, value in point.items() if name in self._main.symbols - {self._target}}
+                raise NumericalError(f"{self.formula.label} cannot be met{located(others)}. Check that it can hold.")
+            self._main(point)
         return found
 
-    def _iterate(self, values: dict[str, Value], start: float, pivot: Field) -> float:
+    def _points(self, values: Values, target: Value) -> tuple[list[dict[str, float]], tuple[int, ...]]:
+        """The symbols' values at each place, and the shape of the places."""
+        known = {**self._fixed, **values, self._target: target}
+        columns = np.broadcast_arrays(*known.values())
+        rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
+        return [dict(zip(known, row, strict=True)) for row in rows], columns[0].shape
+
+    def _iterate(self, values: dict[str, Value], start: float) -> float:
+        assert self._pivot
+
         def miss_at(trial: float) -> float:
             values[self._target] = trial
             return float(self._main.trial(values))
@@ -63,7 +94,7 @@ class Implicit:
         for root in (start, start + 1, start - 1):
             miss = miss_at(root)
             for _ in range(_ITERATIONS):
-                slope = pivot.trial(values)
+                slope = self._pivot.trial(values)
                 if not miss:
                     return root
                 if not slope or not math.isfinite(slope * miss):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from heatfd import limits
 from heatfd.errors import InputError, shortened
-from heatfd.formula.calculus import total_derivative
+from heatfd.formula.calculus import bracket_derivative, expanded, smoothly_expanded
 from heatfd.formula.functions import CONSTANTS, EXTREMES
 from heatfd.formula.lexer import Token, tokenize
 from heatfd.formula.scope import KEYWORDS, Scope
@@ -18,11 +18,11 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 def parse(text: str, scope: Scope) -> Node:
     """A formula whose value is a number."""
     parser = _Parser(text, scope)
-    return parser.finish(parser.quantity())
+    return smoothly_expanded(parser.finish(parser.quantity()))
 
 
 def parse_sides(text: str, scope: Scope) -> tuple[Node, Node | None]:
-    """The two sides of an equation; the second is None if there is no equals sign."""
+    """The two sides of an equation; the second is None if there is no equals sign. Brackets are kept whole."""
     parser = _Parser(text, scope)
     left = _quantity(parser.sum()) if parser.has("=") else parser.quantity()
     if parser.accept("="):
@@ -36,7 +36,7 @@ def parse_test(text: str, scope: Scope) -> Node:
     node = parser.disjunction()
     if parser.accept("="):
         node = Node("==", _quantity(node), _quantity(parser.sum()))
-    return parser.finish(_test(node))
+    return smoothly_expanded(parser.finish(_test(node)))
 
 
 def literal(text: str) -> Fraction:
@@ -98,7 +98,7 @@ class _Parser:
         return self.within_depth(node)
 
     def within_depth(self, node: Node) -> Node:
-        if node.depth > limits.FORMULA_DEPTH:
+        if node.depth > limits.FORMULA_DEPTH and expanded(node).depth > limits.FORMULA_DEPTH:
             raise _too_deep()
         return node
 
@@ -250,7 +250,7 @@ class _Parser:
         if not along or len(along) > 4:
             raise InputError(f"a bracket cannot be differentiated by '{suffix}' here.")
         for coordinate in along:
-            node = total_derivative(_quantity(node), coordinate, variables)
+            node = bracket_derivative(_quantity(node), coordinate, variables)
         return node
 
     def extreme(self, name: str) -> Node:

@@ -39,8 +39,8 @@ class Scope:
         for coordinate in self.variables.coordinates:
             if spelt == spelt_out(coordinate):
                 return symbol(coordinate)
-        along = self.variables.along(name)
-        return CONSTANTS.get(spelt) if along is None else symbol(self.variables.name_of(along))
+        parts = self.variables.split(name)
+        return CONSTANTS.get(spelt) if parts is None else symbol(self.variables.name_of(parts[1], parts[0]))
 
     def _advice(self, name: str) -> str:
         for cut in range(1, min(len(name), 40)):

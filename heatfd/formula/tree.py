@@ -23,13 +23,15 @@ class Function(NamedTuple):
     exactly: Callable[[Real], Fraction | None]  # None where the result is not rational
     slope: Callable[[Node], Node]
     knots: Array | None = None  # a table's arguments; it holds only from the first to the last
+    jumps: bool = False  # whether its value can change all at once
 
 
 class Node:
-    """`op` is "number", "symbol", "call", "point", "if", "neg", "min", "max" or an operator.
+    """`op` is "number", "symbol", "call", "point", "bracket", "if", "neg", "min", "max" or an operator.
 
     "+" takes any number of terms, so that a long sum is not a deep tree. "if" takes the test first.
     "point" is the unknown at a place, as in u(1, t): its symbol, then the coordinates.
+    "bracket" is a derivative such as (K u_x)_x along the coordinate `name`: what is inside, then its expansion.
     """
 
     __slots__ = ("args", "depth", "function", "name", "op", "size", "symbols", "value")

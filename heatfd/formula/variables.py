@@ -29,9 +29,16 @@ def split_suffix(suffix: str, coordinates: tuple[str, ...]) -> tuple[str, ...] |
 
 
 class Variables(NamedTuple):
+    """`others` are the further unknowns of a system. Where an unknown is not named, the first is meant."""
+
     unknown: str = ""
     space: tuple[str, ...] = ()
     transient: bool = False
+    others: tuple[str, ...] = ()
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        return (self.unknown, *self.others)
 
     @property
     def coordinates(self) -> tuple[str, ...]:
@@ -41,27 +48,36 @@ class Variables(NamedTuple):
     def rate(self) -> str:
         return f"{self.unknown}_t"
 
-    def derivative(self, order: int, axis: int = 0) -> str:
-        return self.name_of((self.space[axis],) * order)
+    def derivative(self, order: int, axis: int = 0, unknown: str = "") -> str:
+        return self.name_of((self.space[axis],) * order, unknown)
 
-    def name_of(self, along: tuple[str, ...]) -> str:
-        """The one spelling that trees use for the unknown differentiated along these coordinates."""
+    def name_of(self, along: tuple[str, ...], unknown: str = "") -> str:
+        """The one spelling that trees use for an unknown differentiated along these coordinates."""
+        unknown = unknown or self.unknown
         if not along or len(self.coordinates) == 1:
-            return self.unknown + "'" * len(along)
-        return f"{self.unknown}_{''.join(sorted(along, key=self.coordinates.index))}"
+            return unknown + "'" * len(along)
+        return f"{unknown}_{''.join(sorted(along, key=self.coordinates.index))}"
 
-    def along(self, name: str) -> tuple[str, ...] | None:
-        """What a name differentiates the unknown by: () for the unknown itself, None for any other name."""
+    def split(self, name: str) -> tuple[str, tuple[str, ...]] | None:
+        """The unknown in a name such as u_xx, and what it is differentiated by. None for any other name."""
         bare = name.rstrip("'")
         primes = len(name) - len(bare)
         if not self.unknown or (primes and len(self.space) != 1):
             return None
-        unknown, bare = spelt_out(self.unknown), spelt_out(bare)
-        if bare == unknown:
-            return self.space[:1] * primes
-        if bare.startswith(unknown + "_") and not primes:
-            return split_suffix(bare[len(unknown) + 1 :], self.coordinates)
+        bare = spelt_out(bare)
+        for unknown in self.unknowns:
+            stem = spelt_out(unknown)
+            if bare == stem:
+                return unknown, self.space[:1] * primes
+            subscripted = bare.startswith(stem + "_") and not primes
+            if subscripted and (along := split_suffix(bare[len(stem) + 1 :], self.coordinates)):
+                return unknown, along
         return None
+
+    def along(self, name: str) -> tuple[str, ...] | None:
+        """What a name differentiates an unknown by: () for the unknown itself, None for any other name."""
+        parts = self.split(name)
+        return parts[1] if parts else None
 
     def unknowns_in(self, symbols: frozenset[str]) -> frozenset[str]:
         return symbols.difference(self.coordinates)

@@ -6,9 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from heatfd.arithmetic import Array, largest
+from heatfd.linalg.matrix import Matrix
 from heatfd.linalg.newton import Equations, NoConvergenceError, newton
-from heatfd.linalg.system import free_nodes
-from heatfd.linalg.tridiagonal import Tridiagonal
 
 # An easier problem, from how much easier it is to be and the solution of the one before.
 Family: TypeAlias = Callable[[float, Array], Equations]
@@ -25,30 +24,30 @@ class Chain(NamedTuple):
 
 def chains(equations: Equations, guess: Array) -> list[Chain]:
     size = len(guess)
-    rows = equations.jacobian(guess).each(lambda band: np.where(np.isfinite(band), band, 0.0))
-    free = np.zeros(size)
-    free[free_nodes(equations.held, size)] = 1
-    coupling = (rows.lower + rows.upper) * free
+    rows = equations.jacobian(guess)
+    pattern, free = rows.pattern, ~rows.pattern.held
+    links = [reach for reach in rows.bands if reach.step and not reach.shift]
+    coupling = sum((rows.bands[reach] for reach in links), np.zeros(size)) * free
     # Each row's own diffusion sets the scale and sign of what is added, so the units do not matter.
     typical = float(coupling[np.argmax(np.abs(coupling))]) or 1.0
     weight = np.where(coupling * typical > 0, coupling, typical) * free / 2
-    stiffness = max(largest(rows.row_sizes() * free / np.where(free > 0, weight, 1)), 1.0)
-    smoothing = Tridiagonal(weight.copy(), -2 * weight, weight.copy())
-    smoothing.upper[0], smoothing.lower[-1] = 2 * weight[0], 2 * weight[-1]
-    smoothing.lower[0] = smoothing.upper[-1] = 0
+    stiffness = max(largest(rows.row_sizes() * free / np.where(free, weight, 1)), 1.0)
+    neighbours = {reach: pattern.linked(reach) for reach in links}
+    count = np.maximum(sum(neighbours.values(), np.zeros(size)), 1)
+    smoothing = Matrix(
+        pattern, -2 * weight, {reach: 2 * weight * linked / count for reach, linked in neighbours.items()}
+    )
 
-    def with_rows(extra: Tridiagonal, anchor: Array) -> Equations:
+    def with_rows(extra: Matrix, anchor: Array) -> Equations:
         return Equations(
-            lambda u: equations.residual(u) + extra.times(u - anchor),
-            lambda u: Tridiagonal(*(a + b for a, b in zip(equations.jacobian(u), extra, strict=True))),
-            equations.held,
+            lambda u: equations.residual(u) + extra.times(u - anchor), lambda u: equations.jacobian(u) + extra
         )
 
     def diffusive(amount: float, last: Array) -> Equations:
         return with_rows(smoothing.scaled(amount), np.zeros(size))
 
     def settling(amount: float, last: Array) -> Equations:
-        return with_rows(Tridiagonal(0 * weight, -amount * weight, 0 * weight), last)
+        return with_rows(Matrix(pattern, -amount * weight), last)
 
     start = equations.residual(guess)
 

@@ -1,4 +1,4 @@
-"""Newton's method for a system with a tridiagonal Jacobian: full steps while they help, damped when not."""
+"""Newton's method: full steps while they help, damped when not."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,20 +7,25 @@ import numpy as np
 
 from heatfd.arithmetic import Array, all_finite, largest
 from heatfd.errors import NumericalError
-from heatfd.linalg.system import Held, System, Trace, free_nodes
-from heatfd.linalg.tridiagonal import SingularError, Tridiagonal
+from heatfd.linalg.line_system import Trace
+from heatfd.linalg.matrix import Matrix
+from heatfd.linalg.system import System, factored
+from heatfd.linalg.tridiagonal import SingularError
 
 TOLERANCE = 1e-10
 ITERATIONS = 100  # far from the root, exp(y) moves by about 1 an iteration
+_SMOOTH_ITERATIONS = 15  # without damping
 _FINEST_TOLERANCE = 1e-14  # round-off allows no better
 _BARELY = 1e-3  # of the solution; after a step this short, the Jacobian is as good as new
 _LEAST_DAMPING = 1e-6  # a shorter step than this is a stall, not progress
 
 
 class Equations(NamedTuple):
+    """`steepness` is how many times more than usual a change in each value counts, as within a peak of capacity."""
+
     residual: Callable[[Array], Array]
-    jacobian: Callable[[Array], Tridiagonal]
-    held: Held
+    jacobian: Callable[[Array], Matrix]
+    steepness: Callable[[Array], Array] | None = None
 
 
 class Iteration(NamedTuple):
@@ -28,10 +33,9 @@ class Iteration(NamedTuple):
 
     values: Array
     residual: Array
-    jacobian: Tridiagonal
+    jacobian: Matrix
     update: Array
     damping: float
-    free: slice
 
 
 class Root(NamedTuple):
@@ -71,28 +75,73 @@ def newton(
             return Root(u, iteration - 1, 0.0)
         scale = max(largest(u), least_scale)
         # The last iteration only confirms the one before, which needs no new Jacobian.
-        if not recent or largest(update := recent.solve(-residual)) > tolerance * scale:
-            jacobian = equations.jacobian(u).each(_finite_part)
+        if not recent or stride_of(equations, u, update := recent.solve(-residual)) > tolerance * scale:
+            jacobian = equations.jacobian(u)
             try:
-                system = System(jacobian, equations.held, uses=2, repeats=4 * repeats)
+                system = factored(jacobian, uses=2, repeats=4 * repeats)
             except SingularError:
                 raise NoConvergenceError("the Jacobian is singular", u, iteration) from None
             update = system.solve(-residual)
-        small = (stride := largest(update)) <= tolerance * scale
+        small = (stride := stride_of(equations, u, update)) <= tolerance * scale
         recent = system if not small and stride <= _BARELY * scale else None
         damping, moved, remaining = _damped(equations, system, jacobian, u, residual, update, small)
         if not damping:
             raise NoConvergenceError("no step, however short, brings the equations nearer", u, iteration)
         if trace:
-            trace(Iteration(u, residual, jacobian, update, damping, free_nodes(equations.held, len(u))))
+            trace(Iteration(u, residual, jacobian, update, damping))
         u, residual = moved, remaining
         if small and (miss := relative_residual(jacobian, u, residual, scale)) <= tolerance:
             return Root(u, iteration, miss)
     raise NoConvergenceError(f"it was still moving after {most} iterations", u, most, ran_out=True)
 
 
+def restrained_newton(
+    equations: Equations,
+    u: Array,
+    restrain: Callable[[Array, Array], Array],
+    has_fronts: Callable[[], bool],
+    tolerance: float | None = None,
+    most: int | None = None,
+    repeats: int = 1,
+    trace: Trace = None,
+) -> Root:
+    """For equations with steps in them, whose residual may rightly rise on the way: `restrain` shortens each update.
+
+    A front moves on by about a node in two iterations, so where there are fronts that many are allowed.
+    """
+    tolerance = max(tolerance or TOLERANCE, _FINEST_TOLERANCE)
+    least_scale, events, iteration = 1e-8 * largest(u), [], 0
+    while iteration < (most or (ITERATIONS + 4 * len(u) if has_fronts() else _SMOOTH_ITERATIONS)):
+        iteration += 1
+        residual, jacobian = equations.residual(u), equations.jacobian(u)
+        try:
+            update = factored(jacobian, repeats=4 * repeats).solve(-residual)
+        except SingularError:
+            break
+        if not all_finite(update):
+            break
+        small = stride_of(equations, u, update) <= tolerance * max(largest(u), least_scale)
+        update = update if small else restrain(u, update)
+        events += [Iteration(u, residual, jacobian, update, 1.0)] if trace else []
+        u = u + update
+        if small:
+            for event in events:
+                assert trace
+                trace(event)
+            return Root(u, iteration, 0.0)
+    raise NoConvergenceError(f"it was still moving after {iteration} iterations", u, iteration)
+
+
+def stride_of(equations: Equations, u: Array, update: Array) -> float:
+    """The size of an update. One that the arithmetic cannot hold counts for no more than its plain size."""
+    if equations.steepness is None:
+        return largest(update)
+    felt = np.abs(update) > 4 * np.spacing(np.abs(u))
+    return largest(np.where(felt, equations.steepness(u), 1) * update)
+
+
 def _damped(
-    equations: Equations, system: System, jacobian: Tridiagonal, u: Array, residual: Array, update: Array, small: bool
+    equations: Equations, system: System, jacobian: Matrix, u: Array, residual: Array, update: Array, small: bool
 ) -> tuple[float, Array, Array]:
     """The longest step that helps, with the values and residual it leads to; 0 if there is none."""
     damping = 1.0
@@ -111,9 +160,9 @@ def _damped(
     return 0.0, u, residual
 
 
-def relative_residual(jacobian: Tridiagonal, u: Array, residual: Array, scale: float) -> float:
+def relative_residual(jacobian: Matrix, u: Array, residual: Array, scale: float) -> float:
     """The worst row's residual beside the size of that row's terms."""
-    couplings = np.abs(jacobian.lower) + np.abs(jacobian.upper)
+    couplings = jacobian.coupling()
     terms = np.abs(jacobian.diagonal) * np.where(couplings > 0, np.abs(u), scale) + couplings * scale
     return largest(residual / np.maximum(terms, 1e-300))
 
@@ -121,8 +170,3 @@ def relative_residual(jacobian: Tridiagonal, u: Array, residual: Array, scale: f
 def _length(vector: Array) -> float:
     peak = largest(vector)
     return peak * float(np.linalg.norm(vector / peak)) if 0 < peak < np.inf else peak
-
-
-def _finite_part(band: Array) -> Array:
-    """An infinite slope, as of sqrt(y) at 0, says nothing of where to go."""
-    return band if all_finite(band) else np.where(np.isfinite(band), band, 0.0)

@@ -5,7 +5,9 @@ import numpy as np
 from heatfd.arithmetic import EPSILON, Array, floats, largest
 from heatfd.errors import NumericalError
 from heatfd.linalg.factor import factorise
-from heatfd.linalg.tridiagonal import SingularError, Solver, Tridiagonal
+from heatfd.linalg.matrix import Matrix
+from heatfd.linalg.sparse import sparse_solver
+from heatfd.linalg.tridiagonal import SingularError, Solver
 
 # For rows of unit size. Diffusion on ten million intervals has 6e-15, and must pass.
 SINGULAR = 6 * EPSILON
@@ -24,11 +26,17 @@ def weakest_mode(solve: Solver, size: int) -> tuple[float, Array]:
     return 1 / growth, vector
 
 
-def weakest_of_rows(matrix: Tridiagonal) -> tuple[float, Array]:
-    """`weakest_mode` for rows already of unit size, which may be exactly singular."""
+def weakest_of_rows(matrix: Matrix, transposed: bool = False) -> tuple[float, Array]:
+    """`weakest_mode` for rows of floats, already of unit size, which may be exactly singular."""
+
+    def solver(rows: Matrix) -> Solver:
+        if rows.pattern.is_line:
+            return factorise(rows.tridiagonal().transposed() if transposed else rows.tridiagonal(), uses=3)
+        return sparse_solver(rows.entries().transposed() if transposed else rows.entries())
+
     for nudge in (0, 2 * EPSILON, -16 * EPSILON):
         try:
-            strength, vector = weakest_mode(factorise(matrix.scaled(1.0, nudge), uses=3), len(matrix.diagonal))
+            strength, vector = weakest_mode(solver(matrix.scaled(1.0, nudge)), len(matrix.diagonal))
         except SingularError:
             continue
         return (0.0 if nudge else strength), vector

@@ -1,78 +1,86 @@
-"""A tridiagonal system whose first or last row may only hold an end value, as a book would solve it."""
+"""Factoring a matrix by whatever suits its structure: tridiagonal, separable, banded or sparse."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from heatfd.arithmetic import Array, Value
-from heatfd.linalg.end_shifts import EndShifts
-from heatfd.linalg.factor import factorise
-from heatfd.linalg.tridiagonal import Solver, Tridiagonal
+from heatfd import limits
+from heatfd.arithmetic import Array
+from heatfd.errors import InputError
+from heatfd.linalg.line_system import LineSystem, Trace
+from heatfd.linalg.matrix import Index, Matrix
+from heatfd.linalg.separable import separable_solver, separated
+from heatfd.linalg.sparse import DENSE_SIZE, sparse_solver
 
-Held: TypeAlias = tuple[bool, bool]
-Trace: TypeAlias = Callable[[object], None] | None
+_EXACT_SIZE = 400  # unknowns; elimination in fractions slows as the fourth power of the side
 
 
-class Solve(NamedTuple):
-    """A record of one solve, for the unknowns from node `first` on."""
+class System(Protocol):
+    def solve(self, rhs: Array) -> Array:
+        """The solution, written over `rhs`."""
 
-    first: int
-    matrix: Tridiagonal
+
+class Solved(NamedTuple):
+    """A record of one solve that was not tridiagonal. Held nodes are in it too."""
+
+    matrix: Matrix
     rhs: Array
     solution: Array
-    solver: Solver
 
 
-def free_nodes(held: Held, size: int) -> slice:
-    return slice(int(held[0]), size - held[1])
+def factored(matrix: Matrix, uses: int = 1, repeats: int = 1, trace: Trace = None) -> System:
+    """It will be used `uses` times, and the job has `repeats` matrices like it."""
+    if matrix.pattern.is_line:
+        return LineSystem(matrix.tridiagonal(), matrix.pattern.held_ends, uses, repeats, trace)
+    return _GridSystem(matrix, repeats, trace)
 
 
-def held_ends(matrix: Tridiagonal, held: Held) -> list[tuple[int, int, Array, Array]]:
-    """For each held end: its index, its neighbour's, its row's entry for the neighbour, and the reverse."""
-    ends = ((0, 1, matrix.upper.T[0], matrix.lower.T[1]), (-1, -2, matrix.lower.T[-1], matrix.upper.T[-2]))
-    return [end for end, is_held in zip(ends, held, strict=True) if is_held]
+class _GridSystem:
+    """A held row that only states its node's value goes to the right-hand side, and the rest is factored once."""
 
+    def __init__(self, matrix: Matrix, repeats: int, trace: Trace) -> None:
+        self._matrix, self._trace, pattern = matrix, trace, matrix.pattern
+        held = np.flatnonzero(pattern.held)
+        self._known = held[~sum((band[held] != 0 for band in matrix.bands.values()), np.zeros(len(held), bool))]
+        self._shape: tuple[int, ...]
+        self._unknown: Index
+        self._moves = self._couplings_to_known()
+        size = pattern.size - len(self._known)
+        parts = separated(matrix) if size > DENSE_SIZE and len(self._known) == len(held) else None
+        solver = parts and separable_solver(parts)
+        if parts and solver:
+            self._shape, self._unknown, self._solver = pattern.shape[:2], parts.free, solver
+            return
+        if matrix.diagonal.dtype == object and size > _EXACT_SIZE:
+            raise InputError(
+                f"--fractions solves up to {_EXACT_SIZE} unknowns of this kind, and this has {size:,}. Leave it out."
+            )
+        if pattern.axes > 1:
+            limits.require(size, limits.NODES // 10, "nodes for a sparse factorisation", "Use a larger h")
+        unknown = np.delete(np.arange(pattern.size), self._known)
+        self._shape, self._unknown = (pattern.size,), (unknown,)
+        self._solver = sparse_solver(matrix.entries(unknown), repeats) if size else np.copy
 
-def eliminated(matrix: Tridiagonal, held: Held) -> Tridiagonal:
-    """The rows of the free nodes, with each held end written in terms of its neighbour."""
-    block = matrix.block(free_nodes(held, matrix.diagonal.shape[-1]))
-    for end, _, inward, outward in held_ends(matrix, held):
-        block.diagonal.T[end] -= outward * inward / matrix.diagonal.T[end]
-    return block
+    def _couplings_to_known(self) -> list[tuple[Array, Array, Array]]:
+        """For each band, the rows that reach a known node, their weights, and those nodes."""
+        pattern, moves = self._matrix.pattern, []
+        is_known = np.zeros(pattern.size, dtype=bool)
+        is_known[self._known] = True
+        for reach, band in self._matrix.bands.items():
+            columns = pattern.columns(reach)
+            rows = self._known - columns if isinstance(columns, int) else np.flatnonzero(is_known[columns])
+            rows = rows[(rows >= 0) & (rows < pattern.size)]
+            rows = rows[band[rows] != 0]
+            moves.append((rows, band[rows], pattern.column(reach, rows)))
+        return moves
 
-
-class System:
-    """Held ends go to the right-hand side, and the rest is factored once. A plate's lines are solved end to end."""
-
-    def __init__(self, matrix: Tridiagonal, held: Held, uses: int = 1, repeats: int = 1, trace: Trace = None) -> None:
-        self._free = free_nodes(held, matrix.diagonal.shape[-1])
-        self._moves, self._ends = [], []
-        for end, inner, inward, outward in held_ends(matrix, held):
-            own = matrix.diagonal.T[end]
-            self._moves.append((end, inner, outward / own))
-            # A row that only states the end's value needs no solving.
-            if matrix.diagonal.ndim > 1 or inward or own != 1:
-                self._ends.append((end, inner, inward, own))
-        self._block, self._uses, self._trace = eliminated(matrix, held), uses, trace
-        self._solver = factorise(self._block.each(np.ravel), uses, repeats)
-
-    @cached_property
-    def _shifted(self) -> EndShifts:
-        return EndShifts(self._block, self._solver, self._uses)
-
-    def solve(self, rhs: Array, shifts: Sequence[Value] = ()) -> Array:
-        """The solution, written over `rhs`. `shifts` are added to the diagonal of the first and last free rows."""
-        by_node, solver = rhs.T, self._shifted.solver(*shifts) if shifts else self._solver
-        for end, inner, weight in self._moves:
-            by_node[inner] -= weight * by_node[end]
-        free = rhs[..., self._free]
-        given = free.copy() if self._trace else free
-        free[...] = solver(free) if free.ndim == 1 else solver(free.ravel()).reshape(free.shape)
+    def solve(self, rhs: Array) -> Array:
+        given = rhs.copy() if self._trace else rhs
+        rhs[self._known] /= self._matrix.diagonal[self._known]
+        for rows, weights, columns in self._moves:
+            rhs[rows] -= weights * rhs[columns]
+        shaped = rhs.reshape(self._shape)
+        shaped[self._unknown] = self._solver(shaped[self._unknown])
         if self._trace:
-            block = self._shifted.rows(*shifts) if shifts else self._block
-            self._trace(Solve(self._free.start, block, given, free.copy(), solver))
-        for end, inner, inward, own in self._ends:
-            by_node[end] = (by_node[end] - inward * by_node[inner]) / own
+            self._trace(Solved(self._matrix, given, rhs.copy()))
         return rhs

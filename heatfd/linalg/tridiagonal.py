@@ -77,11 +77,3 @@ class Tridiagonal(NamedTuple):
             return product
 
         return times
-
-
-def three_point_rows(second: Value, first: Value, value: Value, h: Value, back: Value, ahead: Value) -> Tridiagonal:
-    """The rows of P u'' + Q u' + R u, where u' is back (u[i] - u[i-1]) + ahead (u[i+1] - u[i])."""
-    curvature = second / (h * h)
-    return Tridiagonal(
-        curvature - first * back, value - 2 * curvature + first * (back - ahead), curvature + first * ahead
-    )

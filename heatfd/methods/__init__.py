@@ -1,1 +1,1 @@
-"""The methods. Each module defines its records; `registry` lists them."""
+"""The methods, in a folder for each family. Each module defines its records; `registry` lists them."""

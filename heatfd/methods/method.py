@@ -4,34 +4,44 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeAlias
 
-from heatfd.arithmetic import Array, Real
-from heatfd.discretize.setup import Setup
-from heatfd.discretize.spectrum import Spectrum
-from heatfd.problem.model import Kind, Problem
+from heatfd.arithmetic import Array, Real, Value
+from heatfd.balance.balance import Balance
+from heatfd.grid.grid import Grid
+from heatfd.log import Log
+from heatfd.problem.model import Kind, Options, Problem
+from heatfd.stepping.clock import Clock
+from heatfd.stepping.spectrum import Spectrum
+from heatfd.stepping.stages import Stepper
 
-# From a level's number, the level before it and the level itself, to the next level in a new array.
-Step: TypeAlias = Callable[[int, Array, Array], Array]
+# From the times that a step starts and stops at, the level before and the level itself, to the next in a new array.
+Step: TypeAlias = Callable[[Value, Value, Array, Array], Array]
+
+TRANSIENT = (Kind.TRANSIENT, Kind.TRANSIENT_PLATE)
 
 
 class Scheme(NamedTuple):
-    """How a transient method goes forward."""
+    """How a transient method goes forward. `start` sets up once for a step size k, and returns the step."""
 
-    start: Callable[[Setup], Step]
-    amplification: Callable[[Setup, Spectrum], Array]  # per step, of the extreme modes
-    limit: Callable[[Setup, Spectrum], float] = lambda setup, spectrum: math.inf  # the largest stable k
-    order: Callable[[Problem], int] = lambda problem: 2  # in k, as k and h shrink together
-    caution: Callable[[Setup, Spectrum], str | None] = lambda setup, spectrum: None
-    may_ring: Callable[[Setup], bool] = lambda setup: False
-    facts: Callable[[Problem], dict[str, Real]] = lambda problem: {}  # for the heading
+    start: Callable[[Problem, Stepper, Value], Step]
+    amplification: Callable[[Options, float, Spectrum], Array]  # in a step of k, of the extreme modes
+    limit: Callable[[Options, Spectrum], float] = lambda options, spectrum: math.inf  # the largest stable k
+    order: Callable[[Options], int] = lambda options: 2  # in k, as k and h shrink together
+    caution: Callable[[Balance, Clock, Spectrum], str | None] = lambda balance, clock, spectrum: None
+    may_ring: Callable[[Options], bool] = lambda options: False
+    parameters: Callable[[Options], dict[str, Real]] = lambda options: {}  # for the heading
     three_level: bool = False
-    jumps: bool = False  # it reaches any level without those before
+    closed_form: bool = False  # it reaches any level without those before
 
 
 class Steady(NamedTuple):
-    """`facts` go in the heading; `columns` stand beside the values."""
+    """A steady state, and the `balance` that it meets if the method used one.
+
+    `parameters` go in the heading; `columns` stand beside the values.
+    """
 
     values: Array
-    facts: Mapping[str, Real | int] = {}
+    balance: Balance | None
+    parameters: Mapping[str, Real | int] = {}
     columns: Mapping[str, Array] = {}
 
 
@@ -43,14 +53,14 @@ class Method(NamedTuple):
     formula: str
     orders: str
     stability: str
-    work: Scheme | Callable[[Setup], Steady]
+    algorithm: Scheme | Callable[[Problem, Grid, Log], Steady]
     obstacle: Callable[[Problem], str | None] = lambda problem: None  # why it cannot take a problem of its kind
     space_order: int = 2
 
     @property
     def scheme(self) -> Scheme:
-        assert isinstance(self.work, Scheme)
-        return self.work
+        assert isinstance(self.algorithm, Scheme)
+        return self.algorithm
 
     def why_not(self, problem: Problem) -> str | None:
         if problem.kind not in self.kinds:

@@ -3,19 +3,11 @@
 from collections.abc import Iterable
 
 from heatfd.errors import InputError, closest, listing, shortened
-from heatfd.methods import (
-    adi,
-    finite_difference,
-    newton,
-    relaxation,
-    series,
-    shooting,
-    stencils,
-    theta,
-    three_level,
-    tr_bdf2,
-)
 from heatfd.methods.method import Method
+from heatfd.methods.relaxation import methods as relaxation
+from heatfd.methods.shooting import method as shooting
+from heatfd.methods.steady import diagonal, finite_difference, five_point, newton
+from heatfd.methods.transient import adi, series, theta, three_level, tr_bdf2
 from heatfd.problem.entry import squeezed
 from heatfd.problem.model import Kind, Problem
 
@@ -31,8 +23,8 @@ METHODS = (
     finite_difference.FINITE_DIFFERENCE,
     newton.NEWTON,
     shooting.SHOOTING,
-    stencils.FIVE_POINT,
-    stencils.DIAGONAL,
+    five_point.FIVE_POINT,
+    diagonal.DIAGONAL,
     relaxation.JACOBI,
     relaxation.GAUSS_SEIDEL,
     relaxation.SOR,
@@ -69,9 +61,10 @@ def applicable(problem: Problem) -> list[Method]:
 
 
 def default(problem: Problem) -> Method:
-    """For a steady problem, the simplest method that applies, which is listed first."""
-    transient = {Kind.TRANSIENT: theta.CRANK_NICOLSON, Kind.TRANSIENT_PLATE: adi.ADI}
-    return transient.get(problem.kind) or applicable(problem)[0]
+    """The book's first choice for this kind of problem."""
+    if problem.variables.transient:
+        return adi.ADI if problem.is_plain_plate else theta.CRANK_NICOLSON
+    return five_point.FIVE_POINT if problem.kind is Kind.STEADY_PLATE else applicable(problem)[0]
 
 
 def choose(problem: Problem, name: str | None = None) -> Method:
@@ -88,7 +81,7 @@ def choose(problem: Problem, name: str | None = None) -> Method:
 def first_step(problem: Problem) -> Method:
     """The method that starts a three-level one."""
     method = find(problem.options.first_step, "first_step")
-    if problem.kind is Kind.TRANSIENT:
+    if problem.variables.transient:
         reason = method.why_not(problem) or ("it needs two levels itself" if method.scheme.three_level else None)
         if reason:
             raise InputError(f'first_step = "{method.name}" cannot start the run: {reason}. Use schmidt or laasonen.')

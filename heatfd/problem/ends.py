@@ -2,7 +2,7 @@
 
 from heatfd.arithmetic import ROUND_OFF, Real, plain
 from heatfd.errors import InputError
-from heatfd.formula.calculus import is_linear
+from heatfd.formula.calculus import smoothly_expanded
 from heatfd.formula.parser import parse_sides
 from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula, Node, rewrite, symbol
@@ -71,11 +71,11 @@ def read_condition(entry: Entry, axis_number: int, axis: Axis, place: Real, orde
         return node.args[0]
 
     unknowns = {variables.derivative(lower, axis_number) for lower in range(order)}
-    formula = entry.checked(rewrite(left - right, at_this_end), coordinates | unknowns)
+    with entry.blamed():
+        tree = smoothly_expanded(left - right)
+    formula = entry.checked(rewrite(tree, at_this_end), coordinates | unknowns)
     if formula.tree.symbols.isdisjoint(unknowns):
         raise entry.fault(f'it says nothing of {variables.unknown}. Write it as in "{variables.unknown} = 0".')
-    if len(variables.space) == 2 and not is_linear(formula.tree, unknowns):
-        raise entry.fault(f"it is nonlinear in {variables.unknown}, which is not supported in 2-D.")
     return formula
 
 

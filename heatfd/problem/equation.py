@@ -3,13 +3,13 @@
 import re
 
 from heatfd.errors import listing
-from heatfd.formula.calculus import derivative, is_linear, isolate
+from heatfd.formula.calculus import derivative, expanded, is_linear, smoothly_expanded, without
 from heatfd.formula.lexer import tokenize
 from heatfd.formula.parser import parse_sides
-from heatfd.formula.tree import Formula, Node
+from heatfd.formula.tree import ONE, Formula, Node
 from heatfd.formula.variables import Variables, spelt_out, split_suffix
 from heatfd.problem.entry import Entry
-from heatfd.problem.model import order_of
+from heatfd.problem.model import Equation, order_of
 
 HIGHEST_ORDER = 4
 
@@ -47,23 +47,36 @@ def find_variables(entry: Entry, space: tuple[str, ...]) -> Variables:
     return variables
 
 
-def read_equation(entry: Entry) -> Formula:
-    """The formula for u_t, or, for a steady problem, the one that must be zero."""
+def read_equation(entry: Entry) -> Equation:
     variables = entry.scope.variables
     with entry.blamed():
         left, right = parse_sides(entry.value, entry.scope)
     if right is None:
         raise entry.fault('it has no equals sign. Write it as in "u_t = u_xx".')
-    tree = left - right
+    typed = left - right
+    tree = expanded(typed)
     formula = entry.checked(tree, tree.symbols)
     _refuse_other_types(entry, formula)
-    if variables.transient:
+    if order_of(formula, variables) > 2:
         with entry.blamed():
-            rate = isolate(tree, variables.rate) if variables.rate in tree.symbols else None
-        if rate is None:
-            raise entry.fault(f"it must be linear in {variables.rate}. Solve it for {variables.rate} first.")
-        tree = rate.args[0] / rate.args[1]
-    return entry.with_tree(_plate_form(entry, tree) if len(variables.space) == 2 else tree)
+            typed = smoothly_expanded(typed)
+    if not variables.transient:
+        sign = _plate_sign(entry, tree) if len(variables.space) == 2 else ONE
+        return Equation(entry.with_tree(sign * typed), None, entry.with_tree(sign * tree))
+    if variables.rate not in tree.symbols or not is_linear(tree, {variables.rate}):
+        raise entry.fault(f"it must be linear in {variables.rate}. Solve it for {variables.rate} first.")
+    with entry.blamed():
+        capacity, terms = derivative(typed, variables.rate), -without(typed, {variables.rate})
+        rate = expanded(terms) / expanded(capacity)
+    if len(variables.space) == 2 and not _plate_sign(entry, rate).equals(1):
+        raise entry.fault(
+            "the diffusivity is negative: the backward heat equation, which is ill-posed. Check the signs."
+        )
+    # A coefficient is a heat capacity if it can be integrated over the unknown; any other is only a divisor.
+    of_unknown = variables.unknown in capacity.symbols
+    if not capacity.symbols <= {variables.unknown, *(variables.coordinates if of_unknown else variables.space)}:
+        capacity, terms = ONE, Node("/", terms, capacity)
+    return Equation(entry.with_tree(terms), entry.with_tree(capacity), entry.with_tree(rate))
 
 
 def _refuse_other_types(entry: Entry, formula: Formula) -> None:
@@ -84,25 +97,17 @@ def _refuse_other_types(entry: Entry, formula: Formula) -> None:
             raise entry.fault(f"it has no second derivative {second}, so it describes no conduction. Add that term.")
 
 
-def _plate_form(entry: Entry, tree: Node) -> Node:
-    """Check that it reads a u_xx + b u_yy + c u + source, and make a and b positive."""
-    variables = entry.scope.variables
-    names = variables.unknowns_in(tree.symbols)
-    seconds = [variables.derivative(2, axis) for axis in (0, 1)]
-    if not is_linear(tree, names):
-        raise entry.fault(f"a term is nonlinear in {variables.unknown}, which is not supported in 2-D.")
-    for name in sorted(names):
-        if name not in (*seconds, variables.unknown):
-            raise entry.fault(f"the first derivative {name} is not supported in 2-D.")
-        if varying := derivative(tree, name).symbols:
-            raise entry.fault(f"the coefficient of {name} varies with {min(varying)}. In 2-D it must be constant.")
-    a, b = (entry.evaluate(derivative(tree, name)) for name in seconds)
+def _plate_sign(entry: Entry, tree: Node) -> Node:
+    """1 or -1, whichever makes the second derivatives' coefficients positive.
+    Those that vary are judged on the grid.
+    """
+    seconds = [entry.scope.variables.derivative(2, axis) for axis in (0, 1)]
+    coefficients = [derivative(tree, name) for name in seconds]
+    if any(coefficient.symbols for coefficient in coefficients):
+        return ONE
+    a, b = map(entry.evaluate, coefficients)
     if not a or not b:
         raise entry.fault(f"the coefficient of {seconds[bool(a)]} is 0, so there is no second derivative that way.")
     if (a > 0) != (b > 0):
         raise entry.fault(f"{listing(seconds)} have opposite signs: a wave (hyperbolic) equation. Check the signs.")
-    if a < 0 and variables.transient:
-        raise entry.fault(
-            "the diffusivity is negative: the backward heat equation, which is ill-posed. Check the signs."
-        )
-    return tree if a > 0 else -tree
+    return ONE if a > 0 else -ONE

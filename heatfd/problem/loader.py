@@ -1,9 +1,9 @@
 """A problem file, read from end to end."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from heatfd import limits
 from heatfd.formula.scope import Scope
@@ -16,13 +16,19 @@ from heatfd.problem.ends import read_ends
 from heatfd.problem.entry import Entries, Entry, MissingKeyError, as_typed
 from heatfd.problem.equation import find_variables, read_equation
 from heatfd.problem.grid import read_axes, read_domain, read_timing
-from heatfd.problem.model import Body, Kind, Problem, Timing, order_of
+from heatfd.problem.layers import body_variables, read_body
+from heatfd.problem.model import Body, Equation, Kind, Problem, Timing, order_of
 from heatfd.problem.options import read_options, read_stop_rule
 from heatfd.problem.profiles import read_profile
 from heatfd.text.decode import plain_lines, read_text, require_size
 from heatfd.text.toml import parse_toml
 
-_Physics = tuple[Formula | Body, tuple[Axis, ...], dict[str, tuple[Formula, ...]]]
+
+class _Physics(NamedTuple):
+    axes: tuple[Axis, ...]
+    body: Body | None = None
+    equations: tuple[Equation, ...] = ()
+    ends: Mapping[str, tuple[Formula, ...]] = {}
 
 
 def load_file(path: Path | None, log: Log, settings: Iterable[str] = ()) -> Problem:
@@ -49,7 +55,7 @@ def load_text(text: str, log: Log, settings: Iterable[str] = (), path: Path | No
 
 def _read(document: dict[str, Any], entries: Entries, definitions: Definitions) -> Problem:
     read_physics = _read_body if "layer" in entries else _read_equation_form
-    physics, axes, ends = read_physics(entries, definitions)
+    axes, body, equations, ends = read_physics(entries, definitions)
     variables = entries.scope.variables
     keys.require_applicable(document, Kind.of(variables))
     coordinates = set(variables.coordinates)
@@ -59,13 +65,14 @@ def _read(document: dict[str, Any], entries: Entries, definitions: Definitions) 
         title=_one_line(title) if title else "",
         variables=variables,
         axes=axes,
-        physics=physics,
-        ends=ends,
+        equations=equations,
+        body=body,
+        ends=dict(ends),
         options=read_options(entries),
         timing=Timing(),
-        initial=read_profile(initial, axes, coordinates) if initial else None,
-        guess=read_profile(guess, axes, coordinates) if guess else None,
-        exact=exact.formula(coordinates) if exact else None,
+        initial=(read_profile(initial, axes, coordinates),) if initial else (),
+        guess=(read_profile(guess, axes, coordinates),) if guess else (),
+        exact=(exact.formula(coordinates),) if exact else (),
         stop=read_stop_rule(stop, axes) if stop else None,
         inputs=(),
         notes=(),
@@ -76,13 +83,11 @@ def _read(document: dict[str, Any], entries: Entries, definitions: Definitions) 
 
 
 def _read_body(entries: Entries, definitions: Definitions) -> _Physics:
-    from heatfd.problem.body import body_variables, read_body
-
     entries.scope.variables = body_variables(entries)
     definitions.refuse_clashes(entries.scope.variables)
     if "initial" not in entries:
         entries.refuse(("steps", "t_end", "k", "r", "stop_when"), "without `initial` the body is steady. Add initial.")
-    return read_body(entries)
+    return _Physics(*read_body(entries))
 
 
 def _read_equation_form(entries: Entries, definitions: Definitions) -> _Physics:
@@ -96,7 +101,7 @@ def _read_equation_form(entries: Entries, definitions: Definitions) -> _Physics:
     definitions.refuse_clashes(variables)
     equation = read_equation(entry)
     axes = read_axes(entries, domain)
-    return equation, axes, read_ends(entries, axes, order_of(equation, variables))
+    return _Physics(axes, None, (equation,), read_ends(entries, axes, order_of(equation.formula, variables)))
 
 
 def _one_line(title: Entry) -> str:

@@ -1,16 +1,17 @@
 """A checked problem, as the solvers see it."""
 
+import math
 from enum import Enum
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from heatfd.arithmetic import Real
-from heatfd.formula.calculus import is_linear
+from heatfd.formula.calculus import brackets_jump, derivative, is_linear
 from heatfd.formula.tree import Formula
 from heatfd.formula.variables import Variables
-from heatfd.problem.axis import Axis
+from heatfd.problem.axis import Axis, Box
 
-SIDES = (("left", "right"), ("bottom", "top"))  # by axis
+SIDES = (("left", "right"), ("bottom", "top"), ("front", "back"))  # by axis
 HEAT_IN = "@heat_in"  # in a body's end condition: the heat entering, per unit area
 
 
@@ -43,24 +44,84 @@ class Bound(NamedTuple):
     highest: float = float("inf")
 
 
-class Layer(NamedTuple):
+class Equation(NamedTuple):
+    """capacity × u_t = terms; or, in a steady problem, terms = 0. In `terms`, differentiated brackets are whole."""
+
+    terms: Formula
+    capacity: Formula | None
+    formula: Formula  # written out by the chain rule: that for u_t, or the one that must be zero
+
+
+class Melting(NamedTuple):
+    """`phase` is that of whatever starts exactly at a single melting point, if the file says."""
+
+    heat: Formula  # per unit volume
+    solidus: Real
+    liquidus: Real
+    phase: str | None
+
+
+class Material(NamedTuple):
+    """What a layer or a block is made of. `label` is how messages refer to it."""
+
+    label: str
     conductivity: Formula
-    capacity: Formula | None  # density × specific heat, if the problem is transient
+    capacity: Formula | None  # per unit volume, if the problem is transient; a melting range is part of it
     source: Formula
-    contact_resistance: Real  # to the next layer
     bounds: tuple[Bound, ...]
+    melting: Melting | None = None
+    contact_resistance: Real = 0  # to the next layer
+
+
+class Part(NamedTuple):
+    """A box of the grid that is all of one material."""
+
+    material: Material
+    box: Box
+
+
+class Surface(NamedTuple):
+    """`condition` must be zero: it gives the temperature, or else `HEAT_IN`."""
+
+    name: str
+    condition: Formula
+    bounds: tuple[Bound, ...] = ()
+    radiates: bool = False
+
+
+class BareFace(NamedTuple):
+    """The low (0) or high (-1) `side` of a box along one axis, and the surface that it belongs to."""
+
+    surface: Surface
+    box: Box
+    axis: int
+    side: int
 
 
 class Body(NamedTuple):
     geometry: str
-    layers: tuple[Layer, ...]
-    end_bounds: dict[str, tuple[Bound, ...]]
-    absolute_zero: Real | None  # set if an end radiates
+    parts: tuple[Part, ...]
+    faces: tuple[BareFace, ...]
+    absolute_zero: Real | None  # set if a surface radiates
 
     @property
     def power(self) -> int:
         """Area grows as r to this power."""
         return GEOMETRIES.index(self.geometry)
+
+    @property
+    def materials(self) -> list[Material]:
+        return list({part.material.label: part.material for part in self.parts}.values())
+
+    def material_in(self, box: Box) -> Material:
+        """That of a box which lies within one part."""
+        return next(
+            part.material for part in self.parts if all(own[0] in run for own, run in zip(box, part.box, strict=True))
+        )
+
+    @property
+    def surfaces(self) -> list[Surface]:
+        return list({face.surface.condition.key: face.surface for face in self.faces}.values())
 
 
 GEOMETRIES = ("slab", "cylinder", "sphere")
@@ -102,24 +163,23 @@ CORNER_RULES = ("boundary", "initial", "average")
 
 
 class Problem(NamedTuple):
-    """`physics` is a body, or the equation: the formula for u_t if transient, else the one that must be zero.
-
-    Each of `ends` likewise holds formulas that must be zero.
-    """
+    """A problem has `equations`, one for each unknown, with `ends` that must be zero; or else a `body`."""
 
     title: str
     variables: Variables
     axes: tuple[Axis, ...]
-    physics: Formula | Body
+    equations: tuple[Equation, ...]
+    body: Body | None
     ends: dict[str, tuple[Formula, ...]]
     options: Options
     timing: Timing
-    initial: Profile | None
-    guess: Profile | None
-    exact: Formula | None
+    initial: tuple[Profile, ...]  # these three have an item for each unknown, or none
+    guess: tuple[Profile, ...]
+    exact: tuple[Formula, ...]
     stop: StopRule | None
     inputs: tuple[Path, ...]  # the files it was read from
     notes: tuple[str, ...]  # what reading them had to say
+    fitted: bool = False  # whether heatfd placed the nodes on the data's jumps, rather than the user on a book's grid
 
     @property
     def kind(self) -> Kind:
@@ -127,28 +187,48 @@ class Problem(NamedTuple):
 
     @property
     def node_count(self) -> int:
-        return self.axes[0].size * (self.axes[1].size if len(self.axes) == 2 else 1)
+        return math.prod(axis.size for axis in self.axes)
 
     @property
     def order(self) -> int:
-        return 2 if isinstance(self.physics, Body) else order_of(self.physics, self.variables)
+        return max((order_of(equation.formula, self.variables) for equation in self.equations), default=2)
+
+    @property
+    def conditions(self) -> list[Formula]:
+        """Those of every end, edge or surface."""
+        if self.body:
+            return [surface.condition for surface in self.body.surfaces]
+        return [condition for end in self.ends.values() for condition in end]
+
+    def conditions_on(self, unknown: str, axis: int, side: int) -> list[Formula]:
+        """Those of an equation of order 2 that settle one unknown at one end."""
+        return list(self.ends.get(SIDES[axis][side], ()))
 
     @property
     def linear(self) -> bool:
-        unknown = self.variables.unknown
-        formulas = [formula for end in self.ends.values() for formula in end]
-        if not isinstance(self.physics, Body):
-            formulas.append(self.physics)
-        else:
-            for layer in self.physics.layers:
-                stored = layer.capacity.tree.symbols if layer.capacity else frozenset()
-                if unknown in layer.conductivity.tree.symbols or not stored.isdisjoint({unknown, "t"}):
-                    return False
-                formulas.append(layer.source)
+        """Whether the equations of a step are linear, and its heat capacities constant."""
+        unknowns = set(self.variables.unknowns)
+        formulas = [*self.conditions, *(equation.formula for equation in self.equations)]
+        for material in self.body.materials if self.body else ():
+            stored = material.capacity.tree.symbols if material.capacity else frozenset()
+            if material.melting or unknowns & (material.conductivity.tree.symbols | stored) or "t" in stored:
+                return False
+            formulas.append(material.source)
         return all(is_linear(each.tree, self.variables.unknowns_in(each.tree.symbols)) for each in formulas)
 
-    def with_options(self, **changes: object) -> "Problem":
-        return self._replace(options=self.options._replace(**changes))  # type: ignore[arg-type]
+    @property
+    def is_plain_plate(self) -> bool:
+        """Whether it reads a u_xx + b u_yy + c u + source, with a, b and c constant, between four linear edges."""
+        if len(self.axes) != 2 or len(self.equations) != 1 or len(self.ends) != 4 or not self.linear:
+            return False
+        variables, (equation,) = self.variables, self.equations
+        names = variables.unknowns_in(equation.formula.tree.symbols)
+        allowed = {variables.unknown, variables.derivative(2, 0), variables.derivative(2, 1)}
+        constant = not any(derivative(equation.formula.tree, name).symbols for name in names)
+        return names <= allowed and constant and not brackets_jump(equation.terms.tree)
+
+    def with_options(self, **changes: Any) -> "Problem":
+        return self._replace(options=self.options._replace(**changes))
 
 
 def order_of(formula: Formula, variables: Variables) -> int:

@@ -20,12 +20,12 @@ from heatfd.solving.sampling import Selection
 class ComparisonReport(Report):
     def __init__(self, comparison: Comparison, digits: int | None, selection: Selection) -> None:
         self._comparison, self._digits = comparison, digits
-        self._picked = [bool(places) for places in selection.places]
+        self._picked = [bool(places) for places in selection.places[: len(comparison.problem.axes)]]
         self._variables = comparison.problem.variables
 
     def _columns(self) -> tuple[list[str], tuple[Array, ...]]:
         """The headings of the places shown, and their indices. A plate shows up to nine nodes inside it."""
-        coordinates, names = self._comparison.coordinates, self._variables.space
+        coordinates, names = self._comparison.points.coordinates, self._variables.space
         if len(names) == 1:
             kept = spread(len(coordinates[0]), None if self._picked[0] else MOST_COLUMNS)
             return [f"{names[0]} = {x}" for x in labels(coordinates[0][kept].tolist())], (kept,)
@@ -72,7 +72,7 @@ class ComparisonReport(Report):
                 rows.append([f"reference ({comparison.reference_label})", *cells, "", *[""] * len(last)])
             blocks += [Heading(f"t = {t}")] * transient
             blocks.append(Table(["method", *headers, "max error", *last], rows, left=(0, -1) if last else (0,)))
-        count = np.prod([len(nodes) for nodes in comparison.coordinates])
+        count = np.prod([len(nodes) for nodes in comparison.points.coordinates])
         return blocks + thinning_notice(["node"] * bool(len(headers) < count))
 
     def records(self) -> Iterator[Rows]:
@@ -80,7 +80,7 @@ class ComparisonReport(Report):
         comparison, variables = self._comparison, self._variables
         names = ["method", *["t"] * variables.transient, *variables.space, variables.unknown, "reference", "error"]
         yield [map(text_cell, names)]
-        places = Places(comparison.coordinates)
+        places = Places(comparison.points)
         for entrant in comparison.entrants:
             for at, time in enumerate(comparison.times):
                 values = entrant.values[at].ravel() if at < len(entrant.values) else None
@@ -108,7 +108,10 @@ class ComparisonReport(Report):
             "method": [entrant.method.name for entrant in entrants],
             "parameters": native(comparison.parameters),
             **({"t": comparison.times} if variables.transient else {}),
-            **{name: json_ready(nodes) for name, nodes in zip(variables.space, comparison.coordinates, strict=True)},
+            **{
+                name: json_ready(nodes)
+                for name, nodes in zip(variables.space, comparison.points.coordinates, strict=True)
+            },
             variables.unknown: [over_time(entrant.values) for entrant in entrants],
             "reference": over_time(comparison.reference),
             "reference_kind": comparison.reference_label,

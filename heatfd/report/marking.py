@@ -18,15 +18,15 @@ _SIGNS = {"ok": "  ", "carried": " ~", "slip": " !"}
 
 class MarkingReport(Listing):
     def __init__(self, marking: Marking, digits: int | None) -> None:
-        setup, marks = marking.setup, marking.marks
+        run, marks = marking.run, marking.marks
         self._marking, self._name, self._transient = (
             marking,
-            setup.problem.axes[0].name,
-            setup.problem.variables.transient,
+            run.problem.axes[0].name,
+            run.problem.variables.transient,
         )
-        times = [setup.clock.time(mark.cell.level) for mark in marks] if self._transient else []
+        times = [run.clock.time(mark.cell.level) for mark in marks] if self._transient else []
         places, correct = (
-            [setup.nodes[0].item(mark.cell.node) for mark in marks],
+            [run.grid.nodes[0].item(mark.cell.node) for mark in marks],
             [float(mark.correct) for mark in marks],
         )
         columns = [
@@ -37,17 +37,17 @@ class MarkingReport(Listing):
             Column("verdict", [mark.verdict for mark in marks]),
         ]
         facts = {
-            "title": setup.problem.title,
-            "method": marking.method.name,
-            "parameters": native(setup.step_sizes),
+            "title": run.problem.title,
+            "method": marking.run.method.name,
+            "parameters": native(run.step_sizes),
         }
         super().__init__(columns, facts=facts, digits=digits)
         self._decimals = digits
 
     def blocks(self) -> list[Block]:
         marking, listed = self._marking, self.table()
-        setup = marking.setup
-        blocks: list[Block] = [Title(setup.problem.title, heading(marking.method.label, setup.step_sizes))]
+        run = marking.run
+        blocks: list[Block] = [Title(run.problem.title, heading(marking.run.method.label, run.step_sizes))]
         slips, carried = marking.faults
         blocks.append(self._grid() if self._transient else listed)
         if not slips and not carried:
@@ -59,18 +59,18 @@ class MarkingReport(Listing):
         else:
             blocks.append(Text(summary))
         for first in [mark for mark in marking.marks if mark.verdict == "slip"][:1]:
-            when = f"t = {plain(setup.clock.time(first.cell.level))}, " if self._transient else ""
-            blocks.append(Heading(f"The first slip: {when}{self._name} = {plain(setup.nodes[0][first.cell.node])}"))
-            blocks += slip_working(setup.problem, marking.method, first, self._decimals)
+            when = f"t = {plain(run.clock.time(first.cell.level))}, " if self._transient else ""
+            blocks.append(Heading(f"The first slip: {when}{self._name} = {plain(run.grid.nodes[0][first.cell.node])}"))
+            blocks += slip_working(run.problem, run.method, first, self._decimals)
         return blocks
 
     def _grid(self) -> Table:
         """The user's own table, marked."""
-        setup, marks = self._marking.setup, self._marking.marks
+        run, marks = self._marking.run, self._marking.marks
         nodes = sorted({mark.cell.node for mark in marks})
         rows = []
         for level, group in groupby(marks, key=lambda mark: mark.cell.level):
             cells = {mark.cell.node: mark.cell.typed.text + _SIGNS[mark.verdict] for mark in group}
-            rows.append([plain(setup.clock.time(level)), *(cells.get(node, "") for node in nodes)])
-        headers = ["t", *(f"{self._name} = {x}" for x in labels(setup.nodes[0][nodes].tolist()))]
+            rows.append([plain(run.clock.time(level)), *(cells.get(node, "") for node in nodes)])
+        headers = ["t", *(f"{self._name} = {x}" for x in labels(run.grid.nodes[0][nodes].tolist()))]
         return Table(headers, rows, left=range(len(headers)))

@@ -73,7 +73,7 @@ def _reference_line(axes: Axes, x: Array, frame: Frame, label: str | None) -> No
 
 def draw_solution(figure: Figure, results: Results) -> None:
     """A history if places were picked from a transient problem; else profiles, or heat maps."""
-    problem, places = results.problem, results.request.selection.places
+    problem, places = results.problem, results.request.selection.places[: len(results.problem.axes)]
     plate = len(problem.axes) == 2
     if plate and any(places) and not (all(places) and problem.variables.transient):
         raise InputError("on a plate, --at and --at-y go together, for the history at a point of a transient problem.")
@@ -173,7 +173,7 @@ def draw_comparison(figure: Figure, comparison: Comparison) -> None:
         raise InputError(
             "--methods draws profiles, which a plate does not have. Use --method, with --error for a map of it."
         )
-    (x,), at = comparison.coordinates, len(comparison.times) - 1
+    (x,), at = comparison.points.coordinates, len(comparison.times) - 1
     figure.set_figheight(6)
     above, below = figure.subplots(2, 1, sharex=True, height_ratios=[3, 2])
     for i, entrant in enumerate(each for each in comparison.entrants if at < len(each.values)):

@@ -12,6 +12,8 @@ from heatfd.arithmetic import Array, native
 from heatfd.report.document import Block
 from heatfd.report.formats import Report, Rows, text_cell
 from heatfd.report.numbers import coordinate, in_full, json_ready
+from heatfd.report.solution_table import SolutionTable
+from heatfd.solving.places import Points
 from heatfd.solving.sampling import Frame
 
 _BATCH = 20_000  # rows written at a time
@@ -20,9 +22,9 @@ _BATCH = 20_000  # rows written at a time
 class Places:
     """The coordinate columns of a long table, x fastest, a batch at a time."""
 
-    def __init__(self, coordinates: list[Array]) -> None:
-        self._coordinates = coordinates
-        self._count = int(np.prod([len(nodes) for nodes in coordinates]))
+    def __init__(self, points: Points) -> None:
+        self._points, self._coordinates, self._count = points, points.coordinates, points.count
+        coordinates = points.coordinates
         # Worth keeping as text unless there are so many that they are written once each.
         self._texts = [
             np.array(self._written(nodes), dtype=object) if len(nodes) <= _BATCH else None for nodes in coordinates
@@ -35,7 +37,7 @@ class Places:
     def batches(self) -> Iterator[tuple[slice, list[list[str]]]]:
         for start in range(0, self._count, _BATCH):
             rows = slice(start, min(start + _BATCH, self._count))
-            indices = np.divmod(np.arange(rows.start, rows.stop), len(self._coordinates[0]))[::-1]
+            indices = self._points.indices(np.arange(rows.start, rows.stop))
             triples = zip(self._coordinates, self._texts, indices, strict=False)
             yield rows, [self._written(nodes[i]) if texts is None else texts[i].tolist() for nodes, texts, i in triples]
 
@@ -46,8 +48,6 @@ class SolutionReport(Report):
         self._variables = results.problem.variables
 
     def blocks(self) -> list[Block]:
-        from heatfd.report.solution_table import SolutionTable
-
         return SolutionTable(self._results, self._digits, self._long).blocks()
 
     def records(self) -> Iterator[Rows]:
@@ -61,7 +61,7 @@ class SolutionReport(Report):
             return
         names = ["t"] * variables.transient + [*variables.space, variables.unknown, *first.columns, *first.totals]
         yield [map(text_cell, names)]
-        places = Places(coordinates)
+        places = Places(self._results.sampler.points)
         for frame in chain([first], frames):
             times = [repeat(coordinate(frame.time))] if variables.transient else []
             quantities = [values.ravel() for values in (frame.values, *frame.columns.values())]
@@ -98,6 +98,12 @@ class SolutionReport(Report):
         if results.reference:
             data["reference_kind"] = results.reference.label
         if results.meter:
-            balance = results.meter.balance()
-            data["balance"] = {**balance._asdict(), "imbalance": balance.imbalance}
+            account = results.meter.account()
+            data["balance"] = {
+                "basis": account.basis,
+                **{f"in_{name}": heat for name, heat in account.entering.items()},
+                "generated": account.generated,
+                "stored": account.stored,
+                "imbalance": account.imbalance,
+            }
         return data

@@ -6,11 +6,12 @@ import numpy as np
 
 from heatfd import limits
 from heatfd.analysis.results import Results
-from heatfd.arithmetic import Array, largest, plain
+from heatfd.arithmetic import Array, Real, largest, plain
 from heatfd.report.document import Block, Heading, Table, Text, Title
 from heatfd.report.formats import heading
 from heatfd.report.layout import MOST_COLUMNS, MOST_ROWS, plate_table, spread, thinning_notice
 from heatfd.report.numbers import labels, readable
+from heatfd.solving.places import Picks
 from heatfd.solving.sampling import Frame
 
 _MOST_PLATES = 11
@@ -45,7 +46,7 @@ class SolutionTable:
 
     def blocks(self) -> list[Block]:
         results = self._results
-        clock = results.run.setup.clock if self._transient else None
+        clock = results.run.clock if self._transient else None
         remarks = {"r": " (the default)"} if clock and clock.ratio_is_default else {}
         if (
             len(results.problem.axes[0].segments) > 1
@@ -119,14 +120,25 @@ class SolutionTable:
             yield Text(f"Per unit area: {', '.join(fluxes)}")
 
     def _node_numbers(self) -> list[list[str]]:
-        return [["" if number < 0 else str(number)] for number in self._results.sampler.node_numbers[self._kept[0]]]
+        """On the file's own grid; a place between its nodes has none."""
+        nodes, arithmetic = self._results.problem.axes[0], self._results.request.arithmetic
+        picks = Picks.at(nodes.nodes(arithmetic), self._coordinates[0].tolist(), nodes.name, arithmetic)
+        on_nodes = np.ones(len(picks.coordinates), dtype=bool) if picks.share is None else picks.share == 0
+        numbers = zip(picks.coordinates.tolist(), np.asarray(picks.below).tolist(), on_nodes, strict=True)
+        by_place: dict[Real, list[str]] = {}
+        for place, number, is_node in numbers:
+            by_place.setdefault(place, []).append(str(number) if is_node else "")
+        return [[by_place[place].pop(0) if by_place.get(place) else ""] for place in self._coordinates[0].tolist()]
 
     def _balance(self) -> list[Block]:
         if not self._results.meter:
             return []
-        balance, run = self._results.meter.balance(), self._results.run
-        span = f"from t = 0 to {plain(run.setup.clock.time(run.march.level))}" if run.march else "per unit time"
-        names = ("in at left", "in at right", "generated", "stored")
-        rows = [list(row) for row in zip(names, readable(np.array(balance[1:]), self._digits), strict=True)]
+        balance, run = self._results.meter.account(), self._results.run
+        span = f"from t = 0 to {plain(run.clock.time(run.march.level))}" if run.march else "per unit time"
+        amounts = {f"in at {name}": heat for name, heat in balance.entering.items()}
+        amounts |= {"generated": balance.generated, "stored": balance.stored}
+        rows = [
+            list(row) for row in zip(amounts, readable(np.array(list(amounts.values())), self._digits), strict=True)
+        ]
         rows.append(["imbalance", f"{balance.imbalance + 0.0:.1e}"])
         return [Text(f"Heat balance, {balance.basis}, {span}:"), Table(["", "heat"], rows)]

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from heatfd.analysis.converge import Study
-from heatfd.analysis.stability import Stability
+from heatfd.analysis.stability import StabilityStudy
 from heatfd.arithmetic import native, plain
-from heatfd.discretize.setup import Setup
 from heatfd.report.document import Text, Title
 from heatfd.report.formats import heading
 from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import readable
 from heatfd.solving.cautions import rounded_down
+from heatfd.solving.run import step_sizes
 
 _STUDY_DECIMALS = 8
 
@@ -61,8 +61,9 @@ def convergence_report(study: Study, digits: int | None) -> Listing:
     )
 
 
-def stability_report(setup: Setup, found: Sequence[Stability], digits: int | None) -> Listing:
-    per_step = float(setup.clock.r / setup.clock.step_size)
+def stability_report(study: StabilityStudy, digits: int | None) -> Listing:
+    problem, clock, found = study
+    per_step = float(clock.r / clock.step_size)
 
     def limit_column(name: str, scale: float) -> Column:
         limits = [each.limit * scale if math.isfinite(each.limit) else None for each in found]
@@ -87,10 +88,10 @@ def stability_report(setup: Setup, found: Sequence[Stability], digits: int | Non
         "Amplification is the largest factor by which one step multiplies any mode. "
         "A method can oscillate if some mode changes sign from step to step."
     )
-    facts = {"title": setup.problem.title, "parameters": native(setup.step_sizes)}
+    facts = {"title": problem.title, "parameters": native(step_sizes(problem, clock))}
     return Listing(
         columns,
-        [Title(setup.problem.title, heading("Stability", setup.step_sizes))],
+        [Title(problem.title, heading("Stability", step_sizes(problem, clock)))],
         [Text(explanation)],
         facts,
         digits,

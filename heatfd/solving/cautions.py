@@ -2,13 +2,15 @@
 
 import math
 from decimal import ROUND_DOWN, Context
+from functools import cached_property
 
-from heatfd.arithmetic import ROUND_OFF, Array, Value, plain
-from heatfd.discretize.setup import Setup
-from heatfd.discretize.spectrum import Spectrum
+from heatfd.arithmetic import ROUND_OFF, Value, plain
 from heatfd.errors import InputError
-from heatfd.methods.method import Method
-from heatfd.problem.model import Body
+from heatfd.log import Log
+from heatfd.methods.method import Method, Steady
+from heatfd.problem.model import Problem
+from heatfd.stepping.spectrum import Spectrum, spectrum_of
+from heatfd.stepping.start import Start
 
 _SURVEYS = 16  # times at which rows that vary are examined before the run
 
@@ -22,87 +24,90 @@ def is_past(k: Value, limit: float) -> bool:
     return bool(k > limit * (1 + ROUND_OFF))
 
 
-def survey_levels(setup: Setup) -> list[int]:
-    """Enough levels to see how the rows change, if they do."""
-    operator, steps = setup.operator, setup.clock.steps
-    ends_vary = not setup.is_plate and any(end.slope_varies for end in setup.line.ends)
-    if not (operator.linear and (operator.rows_vary or ends_vary)):
-        return [0]
-    return sorted({steps * i // _SURVEYS for i in range(_SURVEYS + 1)})
+class Cautions:
+    """Judges a method's step against the rows of a transient problem."""
+
+    def __init__(self, problem: Problem, method: Method, start: Start, log: Log) -> None:
+        self._problem, self._method, self._log = problem, method, log
+        self._start = start
+
+    @cached_property
+    def spectra(self) -> list[Spectrum]:
+        return spectra(self._problem, self._start)
+
+    def warn_before_run(self) -> None:
+        (balance, initial, clock), scheme = self._start, self._method.scheme
+        if scheme.closed_form:
+            return
+        if balance.linear and balance.varies and not self._problem.stop:
+            # Data that run out, as a log may, should stop the run before it prints a line.
+            balance.verify(0 * initial, clock.end)
+        for spectrum in sorted(self.spectra, key=lambda spectrum: scheme.limit(self._problem.options, spectrum)):
+            self.warn_of(spectrum)
+
+    def warn_of(self, spectrum: Spectrum, when: str = "") -> None:
+        (balance, _, clock), method, log = self._start, self._method, self._log
+        k, limit = float(clock.k), method.scheme.limit(self._problem.options, spectrum)
+        if limit == 0:
+            log.warn(
+                f"{method.name} is unstable for every r: errors grow at each step. Use dufort-frankel or "
+                "crank-nicolson.",
+                topic="stability",
+            )
+        elif is_past(k, limit):
+            log.warn(
+                f"{when}k = {plain(k)} (r = {plain(clock.r)}) is past the stability limit of {method.name} on this "
+                f"problem, so errors can grow at each step. The largest safe k is {rounded_down(limit)} "
+                f"(r = {rounded_down(float(clock.r) * limit / k)}); an implicit method has no limit.",
+                topic="stability",
+            )
+        if caution := method.scheme.caution(balance, clock, spectrum):
+            log.warn(caution, topic="scheme")
+        if k * spectrum.growth_bound > 1 and k * spectrum.slowest > 1:
+            log.warn(
+                f"{when}the solution can grow by a factor of e in a time of {plain(1 / spectrum.slowest, 3)}, "
+                f"which k = {plain(k)} cannot follow. Use a much smaller k.",
+                topic="growth",
+            )
+        if balance.contents.convects:
+            _warn_of_convection(self._problem, spectrum, log)
 
 
-def spectra(setup: Setup) -> list[Spectrum]:
+def spectra(problem: Problem, start: Start) -> list[Spectrum]:
     """Over the whole run if the problem is linear, else at its start."""
+    balance, initial, clock = start
+    varies = balance.linear and (balance.rows_vary or any(face.slope_varies for face in balance.faces))
     found = []
-    for level in survey_levels(setup):
-        t = setup.clock.time(level)
+    for level in sorted({clock.steps * i // _SURVEYS for i in range(_SURVEYS + 1)}) if varies else [0]:
+        t = clock.time(level)
         try:
-            setup.operator.diffusion(setup.initial, t)
-            found.append(setup.spectrum(setup.initial, t))
+            if level:
+                balance.diffusivities(initial, t)
+            found.append(spectrum_of(balance, initial, t))
         except InputError:
-            if not (setup.problem.stop and level):  # the run may well end before then
+            if not (problem.stop and level):  # the run may well end before then
                 raise
     return found
 
 
-def warn_before_run(setup: Setup, method: Method) -> None:
-    if method.scheme.jumps:
+def warn_after_steady(problem: Problem, steady: Steady, log: Log) -> None:
+    if steady.balance and steady.balance.contents.convects:
+        _warn_of_convection(problem, spectrum_of(steady.balance, steady.values, steady.balance.zero), log)
+
+
+def _warn_of_convection(problem: Problem, spectrum: Spectrum, log: Log) -> None:
+    peclet, axis = max((numbers.max(initial=0), axis) for axis, numbers in enumerate(spectrum.peclet))
+    if peclet <= 2 + ROUND_OFF:
         return
-    if setup.operator.linear and setup.operator.varies and not setup.problem.stop:
-        # Data that run out, as a log may, should stop the run before it prints a line.
-        setup.operator.verify(0 * setup.initial, setup.clock.time(setup.clock.steps))
-    found = spectra(setup)
-    found.sort(key=lambda spectrum: method.scheme.limit(setup, spectrum))
-    for spectrum in found:
-        warn_of(setup, method, spectrum)
-
-
-def warn_of(setup: Setup, method: Method, spectrum: Spectrum, when: str = "") -> None:
-    clock, log = setup.clock, setup.log
-    k, limit = float(clock.k), method.scheme.limit(setup, spectrum)
-    if limit == 0:
-        log.warn(
-            f"{method.name} is unstable for every r: errors grow at each step. Use dufort-frankel or crank-nicolson."
-        )
-    elif is_past(k, limit):
-        log.warn(
-            f"{when}k = {plain(k)} (r = {plain(clock.r)}) is past the stability limit of {method.name} on this "
-            "problem, "
-            f"so errors can grow at each step. The largest safe k is {rounded_down(limit)} "
-            f"(r = {rounded_down(float(clock.r) * limit / k)}); an implicit method has no limit.",
-            topic="stability",
-        )
-    if caution := method.scheme.caution(setup, spectrum):
-        log.warn(caution, topic="scheme")
-    if k * sum(line.growth_bound for line in spectrum.lines) > 1 and k * spectrum.slowest > 1:
-        log.warn(
-            f"{when}the solution can grow by a factor of e in a time of {plain(1 / spectrum.slowest, 3)}, "
-            f"which k = {plain(k)} cannot follow. Use a much smaller k.",
-            topic="growth",
-        )
-    _warn_of_convection(setup, spectrum)
-
-
-def warn_after_steady(setup: Setup, method: Method, u: Array) -> None:
-    if not setup.is_plate and method.space_order == 2:
-        _warn_of_convection(setup, setup.spectrum(u, setup.zero))
-
-
-def _warn_of_convection(setup: Setup, spectrum: Spectrum) -> None:
-    peclet = spectrum.lines[0].peclet.max(initial=0)
-    if peclet <= 2 + ROUND_OFF or isinstance(setup.problem.physics, Body):
-        return
-    difference = setup.options.first_derivative
+    difference = problem.options.first_derivative
     if difference != "central":
         cause, finer = f"{difference} differences lean downstream, where convection outweighs diffusion", "a smaller h"
     else:
         size = plain(peclet, 3) if math.isfinite(peclet) else "infinite"
         cause = f"the cell Péclet number is {size}, above 2, with central differences"
         finer = (
-            f"h below {rounded_down(2 * float(setup.problem.axes[0].step) / peclet)}"
+            f"h below {rounded_down(2 * float(problem.axes[axis].step) / peclet)}"
             if size != "infinite"
             else "a smaller h"
         )
-    setup.log.warn(
-        f'{cause}, so the values may wiggle. Use first_derivative = "upwind", or {finer}.', topic="convection"
-    )
+    log.warn(f'{cause}, so the values may wiggle. Use first_derivative = "upwind", or {finer}.', topic="convection")

@@ -1,116 +1,97 @@
-"""The heat that enters a body at each end, and its balance over the run."""
+"""The heat that enters a body through each surface, and its balance over the run."""
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, Array, Value, all_finite, floats
-from heatfd.discretize.body import BodyOperator
-from heatfd.discretize.stepping import Staged
+from heatfd.arithmetic import Array, Value, all_finite, floats
+from heatfd.balance.heat_flows import HeatFlows
+from heatfd.balance.terms import GENERATED
 from heatfd.errors import InputError, NumericalError
-from heatfd.formula.calculus import derivative
-from heatfd.formula.field import Field
 from heatfd.log import Log
 from heatfd.methods.method import Method
-from heatfd.methods.three_level import Leap
-from heatfd.problem.model import Body, Problem
+from heatfd.methods.transient.three_level import Leap
+from heatfd.problem.model import Problem
 from heatfd.solving.run import Run
+from heatfd.stepping.stages import Staged
 
-FLUX_COLUMNS = ("heat_in_left", "heat_in_right")
-# The area at unit radius, and what the totals are then measured over.
-_MEASURES = ((1.0, "per unit area"), (2 * math.pi, "per unit length"), (4 * math.pi, "for the whole body"))
+_BASES = ("per unit area", "per unit length", "for the whole body")
 
 
-class Balance(NamedTuple):
-    """Amounts of heat since t = 0, or rates if the problem is steady."""
+class Account(NamedTuple):
+    """Amounts of heat since t = 0, or rates if the problem is steady. `entering` is by surface."""
 
     basis: str
-    in_left: float
-    in_right: float
+    entering: dict[str, float]
     generated: float
     stored: float
 
     @property
     def imbalance(self) -> float:
-        return self.in_left + self.in_right + self.generated - self.stored
+        return sum(self.entering.values()) + self.generated - self.stored
 
 
 class HeatMeter:
     """Adds up the heat with the weights that the scheme itself used, which it learns from the trace."""
 
     def __init__(self, problem: Problem, method: Method, log: Log) -> None:
-        if not isinstance(problem.physics, Body):
+        if not problem.body:
             raise InputError("--flux needs a conductivity, so it is for bodies described by [[layer]]. Leave it out.")
-        if problem.variables.transient and method.scheme.jumps:
+        if problem.variables.transient and method.scheme.closed_form:
             raise InputError(f"--flux follows the heat from step to step, and {method.name} takes none. Use tr-bdf2.")
-        self._power = problem.physics.power
-        # By level: in at the left, in at the right, generated, stored.
-        self._totals: dict[Value, Array] = {0: np.zeros(4)}
-        self._last_stage = np.zeros(3)
+        self._basis = _BASES[problem.body.power]
         log.trace = self._listen if problem.variables.transient else None
 
     def attach(self, run: Run) -> None:
-        assert isinstance(run.setup.line, BodyOperator)
-        self._run, self._body = run, run.setup.line
+        assert run.balance
+        self._run, self._balance = run, run.balance
+        self._flows = HeatFlows(run.balance, run.problem.variables)
+        # By time, for the last few: in through each surface, generated, stored.
+        self._totals: dict[Value, Array] = {0: np.zeros(len(self._flows.surfaces) + 2)}
+        self._last_stage: Value = 0
 
     def _rates(self, u: Array, t: Value) -> Array:
-        """In at each end, and generated. At a held end: what leaves its half cell, before any is stored there."""
-        body = self._body
-        net = body.balance(u, t, body.no_flow) * body.inertia
-        entering = [
-            -net[end.index] if end.held else area * end.value(u, t)
-            for end, area in zip(body.ends, body.areas, strict=True)
-        ]
-        return np.array([*entering, body.generated(u, t).sum()])
+        return floats(list(self._flows.before_storing(u, t).values()))
 
     def _listen(self, event: object) -> None:
-        time = self._run.setup.clock.time
         if isinstance(event, Staged):
-            start, stop, before = event.start, event.stop, event.before
-            samples = ((event.old, before, start), (event.new, event.after, stop))
-            moved = sum(weight * self._rates(u, time(level)) for weight, u, level in samples if weight)
-            moved = self._last_stage = floats(moved) + event.carry * self._last_stage
-            middle = start + (stop - start) * event.new / (event.old + event.new)
+            start, before, middle = event.start, event.before, event.middle
+            samples = ((event.explicit, before, start), (event.implicit, event.after, event.stop))
+            moved = sum(float(weight) * self._rates(u, t) for weight, u, t in samples if weight)
+            moved = self._last_stage = moved + event.carry * self._last_stage
         elif isinstance(event, Leap):
-            start, stop, before, middle = event.level - 1, event.level + 1, event.previous, event.level
-            moved = floats(2 * self._run.setup.clock.k * self._rates(event.before, time(middle)))
+            start, before, middle = list(self._totals)[-2], event.previous, event.start
+            moved = 2 * float(event.stop - event.start) * self._rates(event.before, middle)
         else:
             return
-        stored = floats(self._body.gain(before, event.after, time(middle)) * self._body.inertia)
-        at_held_ends = [stored[end.index] * end.held for end in self._body.ends]
-        self._totals[stop] = self._totals.get(start, np.nan) + np.array(
-            [*(moved[:2] + at_held_ends), moved[2], stored.sum()]
+        stored, at_held_nodes = (
+            self._balance.stored(before, event.after, middle),
+            dict.fromkeys(self._flows.surfaces, 0),
         )
-        self._totals = {level: totals for level, totals in self._totals.items() if level > stop - 3}
+        self._flows.supply(at_held_nodes, stored)
+        added = floats([*at_held_nodes.values(), 0, stored.sum()]) + np.append(moved, 0)
+        self._totals[event.stop] = self._totals[start] + added
+        self._totals = dict(list(self._totals.items())[-4:])
 
     def fluxes(self, u: Array, t: Value) -> Mapping[str, Value]:
-        """Per unit area, at this instant."""
-        body, t = self._body, self._run.setup.zero if t is None else t
+        """Through each end of a rod, per unit area, at this instant."""
         with np.errstate(all="ignore"):
-            rates = self._rates(u, t)[:2]
-            for end in body.ends:
-                if end.held and end.varies:
-                    rates[end.index] += (body.capacity(u, t) * body.inertia)[end.index] * self._warming(end.index, u, t)
-        fluxes = [rate / area if area else 0 * rate for rate, area in zip(rates.tolist(), body.areas, strict=True)]
-        return dict(zip(FLUX_COLUMNS, _finite(fluxes), strict=True))
+            rates = self._flows.at(u, self._balance.zero if t is None else t)
+        faces = self._balance.faces
+        fluxes = [rates[face.name] / face.area if face.area else 0 * rates[face.name] for face in faces]
+        return dict(zip((f"heat_in_{face.name}" for face in faces), _finite(fluxes), strict=True))
 
-    def _warming(self, index: int, u: Array, t: Value) -> Value:
-        """How fast a held end's temperature is rising. An infinite rate, as of sqrt(t) at 0, counts for nothing."""
-        condition, variables = self._body.ends[index].condition, self._run.problem.variables
-        rate = -derivative(condition.tree, "t") / derivative(condition.tree, variables.unknown)
-        state = {"t": t, variables.unknown: u[index], variables.space[0]: self._body.x[index]}
-        found = float(
-            Field(condition.derived(rate), FLOATS, scalar=True).trial({k: float(v) for k, v in state.items()})
-        )
-        return type(self._run.setup.zero)(f"{found:.15g}" if math.isfinite(found) else 0)
-
-    def balance(self) -> Balance:
+    def account(self) -> Account:
         """At the level that the run has reached."""
-        run, (factor, basis) = self._run, _MEASURES[self._power]
-        totals = self._totals[run.march.level] if run.march else [*self._rates(run.steady.values, run.setup.zero), 0]
-        return Balance(basis, *_finite([factor * float(total) for total in totals]))
+        run, surfaces = self._run, self._flows.surfaces
+        if run.march:
+            totals = self._totals[run.march.clock.time(run.march.level)]
+        else:
+            rates = self._flows.before_storing(run.steady.values, self._balance.zero)
+            totals = floats([*(rates[name] for name in surfaces), rates[GENERATED], 0])
+        *entering, generated, stored = _finite((self._balance.contents.turn * totals).tolist())
+        return Account(self._basis, dict(zip(surfaces, entering, strict=True)), generated, stored)
 
 
 def _finite(amounts: list[Value]) -> list[Value]:

@@ -1,61 +1,90 @@
 """The one time loop. It keeps two levels, so memory does not grow with the steps."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 import numpy as np
 
-from heatfd.arithmetic import Array, all_finite, plain
-from heatfd.discretize.setup import Setup
+from heatfd import limits
+from heatfd.arithmetic import Array, Value, all_finite, plain
+from heatfd.balance.balance import Balance
 from heatfd.errors import NumericalError
+from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method, Step
-from heatfd.solving.cautions import warn_before_run
+from heatfd.problem.model import Problem
+from heatfd.solving.cautions import Cautions
+from heatfd.solving.stopping import Stopper
 from heatfd.solving.watchers import RangeWatcher, Watcher, nonlinear_watcher
+from heatfd.stepping.linear import LinearStepper
+from heatfd.stepping.stages import StepFailedError, Stepper
+from heatfd.stepping.start import Start
 
 # Overflow and progress are looked at once in so many node updates; a look costs as much as an explicit step.
 _BLOCK = 500_000
 _LONGEST_BLOCK = 500
 
 
-def step_of(setup: Setup, method: Method) -> Step:
-    """The method's step, with another method's first step if it needs one."""
-    step = method.scheme.start(setup)
-    if not method.scheme.three_level:
-        return step
-    first = registry.first_step(setup.problem).scheme.start(setup)
-    return lambda level, previous, u: (step if level else first)(level, previous, u)
+def stepper_of(problem: Problem, balance: Balance, steps: int, log: Log) -> Stepper:
+    if balance.linear and not balance.storage.varies:
+        return LinearStepper(balance, steps, log.trace)
+    options, stop = problem.options, problem.stop
+    tolerance = None if stop and stop.test is None else options.tolerance  # else it is the stop rule's, in degrees
+    return Stepper(balance, steps, tolerance, options.max_iterations, log.trace)
 
 
 class March:
-    def __init__(self, setup: Setup, method: Method) -> None:
-        self._setup, self._method = setup, method
-        self.level, self.last = 0, setup.clock.steps
-        self._previous = self.values = setup.initial
-        warn_before_run(setup, method)
-        self._step = step_of(setup, method)
+    def __init__(self, problem: Problem, method: Method, start: Start, log: Log) -> None:
+        self._problem, self._method, self._log = problem, method, log
+        self.balance, self.initial, self.clock = start
+        self.level, self.last = 0, self.clock.steps
+        self._previous = self.values = self.initial
+        self.cautions = cautions = Cautions(problem, method, start, log)
+        cautions.warn_before_run()
+        self.stepper = stepper_of(problem, self.balance, self.clock.steps, log)
+        self._steps: Callable[[Value], tuple[Step, Step]] = lru_cache(maxsize=4)(self._steps_of)
+        self._steps(self.clock.step_from(0)[0])
         self._block = max(min(_BLOCK // self.values.size, _LONGEST_BLOCK), 1)
         self._watchers: list[Watcher] = []
-        if setup.arithmetic.exact:
+        if self.balance.arithmetic.exact:
             self._watchers.append(self._watch_growth)
-        if not setup.operator.linear:
-            self._watchers.append(nonlinear_watcher(setup, method))
-        if RangeWatcher.is_needed(setup, method):
-            self._watchers.append(RangeWatcher(setup, method))
-        self.stopper = None
-        if setup.problem.stop:
-            from heatfd.solving.stopping import Stopper
-
-            self.stopper = Stopper(setup, setup.problem.stop)
+        if not self.balance.linear:
+            self._watchers.append(nonlinear_watcher(start, cautions, log))
+        if RangeWatcher.is_needed(problem, method, start, cautions):
+            self._watchers.append(RangeWatcher(method, start, log))
+        self.stopper = Stopper(problem, start, log) if problem.stop else None
+        if self.stopper:
             self._watchers.append(self.stopper)
             if self.stopper(0, self.values, self.values):
                 self.last = 0
 
+    def _steps_of(self, k: Value) -> tuple[Step, Step]:
+        """The first of a run of steps of one size, and the rest. A three-level method needs another to start it."""
+        step = self._method.scheme.start(self._problem, self.stepper, k)
+        if not self._method.scheme.three_level:
+            return step, step
+        return registry.first_step(self._problem).scheme.start(self._problem, self.stepper, k), step
+
+    def step(self, level: int, previous: Array, u: Array) -> Array:
+        """One step from any values, apart from the run itself."""
+        return self._step_from(level)[0](self.clock.time(level), self.clock.time(level + 1), previous, u)
+
+    def _step_from(self, level: int) -> tuple[Step, int]:
+        """The step that leaves a level, and the level up to which it serves."""
+        k, until = self.clock.step_from(level)
+        first, later = self._steps(k)
+        if first is not later and (not level or self.clock.step_from(level - 1)[1] != until):
+            return first, level + 1
+        return later, until
+
     def _watch_growth(self, level: int, before: Array, u: Array) -> bool:
-        self._setup.arithmetic.check_growth(u, f"at step {level}")
-        self._setup.check_fraction_work(level)
+        self.balance.arithmetic.check_growth(u, f"at step {level}")
+        limits.require_hand_size(len(u) * level)
         return False
 
     def advance(self, target: int) -> None:
         """Go on to this level, or to the last if that comes first. A stop rule may bring `last` forward."""
-        if self._method.scheme.jumps and not self._watchers:
+        if self._method.scheme.closed_form and not self._watchers:
             self.level = max(self.level, min(target, self.last) - 1)
         with np.errstate(all="ignore"):
             while self.level < min(target, self.last):
@@ -63,35 +92,43 @@ class March:
                 self._run(min(target, self.last, self.level + self._block))
                 if not all_finite(self.values):
                     raise self._overflow(*saved)
-                self._setup.log.progress(self.level / self.last)
+                self._log.progress(self.level / self.last)
 
-    def _run(self, stop: int) -> None:
-        step, watchers, stops = self._step, self._watchers, False
-        level, previous, u = self.level, self._previous, self.values
+    def _run(self, target: int) -> None:
+        (step, until), watchers, stops = self._step_from(self.level), self._watchers, False
+        level, previous, u, time = self.level, self._previous, self.values, self.clock.time
+        stop = time(level)
         try:
-            for level in range(self.level, stop):
-                previous, u = u, step(level, previous, u)
+            for level in range(self.level + 1, min(target, until) + 1):
+                start, stop = stop, time(level)
+                previous, u = u, step(start, stop, previous, u)
                 for watch in watchers:
-                    stops |= watch(level + 1, previous, u)
+                    stops |= watch(level, previous, u)
                 if stops:
-                    self.last = level + 1
+                    self.last = level
                     break
         except NumericalError as error:
-            raise NumericalError(f"{self._at(level + 1)}: {error}") from None
-        self.level, self._previous, self.values = level + 1, previous, u
+            remedy = self._remedy() if isinstance(error, StepFailedError) else ""
+            raise NumericalError(f"{self._at(level)}: {error}{remedy}") from None
+        self.level, self._previous, self.values = level, previous, u
+
+    def _remedy(self) -> str:
+        """For a step that Newton's method could not solve."""
+        opening = "Raise max_iterations, or try" if self._problem.options.max_iterations else "Try"
+        other = "" if self._method.name == "laasonen" else ", or laasonen"
+        return f" {opening} a smaller k{other}; if that fails too, the solution may blow up about now."
 
     def _at(self, level: int) -> str:
-        return f"at step {level:,} (t = {plain(self._setup.clock.time(level))})"
+        return f"at step {level:,} (t = {plain(self.clock.time(level))})"
 
     def _overflow(self, level: int, previous: Array, u: Array) -> NumericalError:
         """Go over the last block again, to name the step."""
         while all_finite(u) and level < self.level:
-            previous, u = u, self._step(level, previous, u)
+            previous, u = u, self.step(level, previous, u)
             level += 1
-        unstable = self._setup.log.warnings
         remedy = (
             "Use a smaller k, or an implicit method."
-            if unstable
+            if self._log.has_warned("stability")
             else "The solution itself may blow up; if not, use a smaller k."
         )
         return NumericalError(f"the values overflow {self._at(level)}. {remedy}")

@@ -2,51 +2,88 @@
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, Arithmetic, Array, Real, all_finite
-from heatfd.discretize.setup import Setup
+from heatfd.arithmetic import FLOATS, Arithmetic, Array, Real, Value, all_finite
+from heatfd.balance.balance import Balance
+from heatfd.balance.build import grid_of
+from heatfd.balance.singular_ends import conditions_that_cannot_hold
 from heatfd.errors import NumericalError
 from heatfd.log import Log
 from heatfd.methods.method import Method, Scheme, Steady
 from heatfd.problem.model import Problem
 from heatfd.solving.cautions import warn_after_steady
 from heatfd.solving.march import March
+from heatfd.stepping.clock import Clock
+from heatfd.stepping.start import start_of
 
 
 class Run:
     """A steady problem is solved at once, and has the single level 0. A transient one goes on as it is asked."""
 
     def __init__(self, problem: Problem, method: Method, log: Log, arithmetic: Arithmetic = FLOATS) -> None:
-        self.problem, self.method, self.log = problem, method, log
+        self.problem, self.method, self.log, self.arithmetic = problem, method, log, arithmetic
         self.march: March | None = None
-        self.steady = Steady(np.zeros(0))
+        self.steady = Steady(np.zeros(0), None)
+        for warning in conditions_that_cannot_hold(problem):
+            log.warn(warning)
         with np.errstate(all="ignore"):
-            self.setup = Setup(problem, arithmetic, log)
-            if isinstance(method.work, Scheme):
-                self.march = March(self.setup, method)
+            if isinstance(method.algorithm, Scheme):
+                self.march = March(problem, method, start_of(problem, arithmetic, log), log)
+                self.grid = self.march.balance.grid
                 return
-            self.steady = method.work(self.setup)
+            self.grid = grid_of(problem, arithmetic)
+            self.steady = method.algorithm(problem, self.grid, log)
             arithmetic.check_growth(self.steady.values, "in the solution")
             if not all_finite(self.steady.values):
                 raise NumericalError("the solution overflows. Check the equation, or change the units.")
-            warn_after_steady(self.setup, method, self.steady.values)
+            warn_after_steady(problem, self.steady, log)
+
+    @property
+    def balance(self) -> Balance | None:
+        """None for a method that uses none, as shooting does."""
+        return self.march.balance if self.march else self.steady.balance
+
+    @property
+    def clock(self) -> Clock:
+        assert self.march
+        return self.march.clock
 
     @property
     def last(self) -> int:
         return self.march.last if self.march else 0
 
-    def level(self, number: int) -> Array:
-        """The values at a level, or at the last if the run stops before it. Levels are asked for in order."""
+    def time(self, level: int) -> Value:
+        """None if the problem is steady."""
+        return self.clock.time(min(level, self.last)) if self.march else None
+
+    def state(self, level: int) -> Array:
+        """The state at a level, or at the last if the run stops before it. Levels are asked for in order."""
         if not self.march:
             return self.steady.values
-        self.march.advance(number)
+        self.march.advance(level)
         return self.march.values
+
+    def level(self, number: int) -> Array:
+        """As `state`, but the values that are printed."""
+        state = self.state(number)
+        return self.balance.temperatures(state) if self.balance else state
+
+    @property
+    def step_sizes(self) -> dict[str, Real | int]:
+        return step_sizes(self.problem, self.march.clock if self.march else None)
 
     @property
     def parameters(self) -> dict[str, Real | int]:
         """What the heading states. A stop time is there once the run has reached it."""
-        found = self.setup.step_sizes | dict(self.steady.facts)
+        found = self.step_sizes | dict(self.steady.parameters)
         if self.march:
-            found |= self.method.scheme.facts(self.problem)
+            found |= self.method.scheme.parameters(self.problem.options)
             if self.march.stopper and self.march.stopper.time is not None:
                 found["stop_time"] = self.march.stopper.time
         return found
+
+
+def step_sizes(problem: Problem, clock: Clock | None) -> dict[str, Real | int]:
+    """h, or each axis's own if they differ; and k and r if there is time."""
+    alike = len({axis.step for axis in problem.axes}) == 1
+    sizes: dict[str, Real | int] = {"h" if alike else f"h_{axis.name}": axis.step for axis in problem.axes}
+    return sizes | {"k": clock.step_size, "r": clock.r} if clock else sizes

@@ -9,15 +9,20 @@ import numpy as np
 
 from heatfd.arithmetic import Array, Real, Value, plain, tidy
 from heatfd.errors import InputError, listing, shortened
-from heatfd.solving.places import SNAP, Picks, take
+from heatfd.solving.places import SNAP, Picks, Points
 from heatfd.solving.run import Run
 
 
 class Selection(NamedTuple):
+    """What to print. `places` are by axis. A `pinned` selection was made by heatfd, from the grid that the
+    file gave.
+    """
+
     every: int | None = None
-    times: tuple[Real, ...] = ()
+    times: Sequence[Real] = ()
     last: bool = False
-    places: tuple[tuple[Real, ...], tuple[Real, ...]] = ((), ())
+    places: tuple[Sequence[Real], ...] = ((), (), ())
+    pinned: bool = False
 
     @property
     def picks_levels(self) -> bool:
@@ -42,64 +47,58 @@ def round_stride(intervals: int, at_most: int) -> int:
 
 
 class Sampler:
-    """`finer` is how many times finer than the file's this run's grid and step are: it is read at the file's."""
-
-    def __init__(self, run: Run, selection: Selection, finer: tuple[int, int] = (1, 1)) -> None:
-        self.run, self.selection, self.finer = run, selection, finer
-        problem = run.problem
-        if selection.places[1] and len(problem.axes) == 1:
-            raise InputError("--at-y is for plates, and this problem has one dimension. Use --at.")
+    def __init__(self, run: Run, selection: Selection) -> None:
+        self.run, self.selection = run, selection
+        for option, places in list(zip(("--at", "--at-y", "--at-z"), selection.places, strict=False))[
+            len(run.grid.axes) :
+        ]:
+            if places:
+                count = ("one dimension", "two dimensions")[len(run.grid.axes) - 1]
+                raise InputError(f"{option} is for plates and solids, and this problem has {count}. Use --at.")
         if selection.times and not run.march:
             raise InputError("--times is for transient problems, and this one is steady. Use --at to pick places.")
-        self.picks = [self._picks(number) for number in range(len(problem.axes))]
+        self.points = Points(run.grid, [self._picks(number) for number in range(len(run.grid.axes))])
         self._positions = [self._position(time) for time in sorted(set(selection.times))]
-        self._stride = (selection.every or 1) * finer[1]
+        self._stride = selection.every or 1
         self.thinned = False
         self._held: tuple[int, Frame] | None = None
         self.totals_of: Callable[[Array, Value], Mapping[str, Value]] | None = None
 
     def _picks(self, number: int) -> Picks:
-        axis, nodes = self.run.problem.axes[number], self.run.setup.nodes[number]
+        axis, nodes, every = self.run.problem.axes[number], self.run.grid.nodes[number], self.selection.every
         if places := self.selection.places[number]:
-            picks = Picks.at(nodes, places, axis.name, self.run.setup.arithmetic)
+            picks = Picks.at(nodes, places, axis.name, self.run.arithmetic)
             self._note_interpolation(axis.name, picks.between.tolist(), "nodes")
             return picks
-        which: Array | slice = axis.coarse_nodes(self.finer[0]) if self.finer[0] > 1 else slice(None)
-        if self.selection.every and not self.run.march:
-            kept = (axis.coarse_nodes(self.finer[0])).tolist()
-            which = np.array(sorted({*kept[:: self.selection.every], kept[-1]}))
-        return Picks.of_nodes(nodes, which)
+        if every and not self.run.march:
+            return Picks.of_nodes(nodes, np.append(np.arange(0, len(nodes) - 1, every), len(nodes) - 1))
+        return Picks.of_nodes(nodes)
+
+    def pinned_places(self) -> Selection:
+        """The same places, named outright, so that another grid can be read at them."""
+        return Selection(places=(*(each.tolist() for each in self.coordinates), (), ())[:3], pinned=True)
 
     def _note_interpolation(self, name: str, places: Sequence[Real], what: str) -> None:
-        if places:
+        if places and not self.selection.pinned:
             self.run.log.note(
                 f"at {name} = {shortened(listing(map(plain, places)))}, values are interpolated between {what}."
             )
 
     def _position(self, time: Real) -> Value:
         """A time as a level's number, with a fraction if it lies between two."""
-        clock = self.run.setup.clock
-        position = min(time / clock.step_size, 2 * clock.steps)
+        clock = self.run.clock
+        position = clock.position(time)
         if not -SNAP <= position <= clock.steps + SNAP:
             raise InputError(f"t = {plain(time)} is outside the run. Pick from 0 to {plain(clock.time(clock.steps))}.")
         return (
             round(position)
             if abs(float(position - round(position))) <= SNAP
-            else self.run.setup.arithmetic.number(position, "t")
+            else self.run.arithmetic.number(position, "t")
         )
 
     @property
     def coordinates(self) -> list[Array]:
-        return [picks.coordinates for picks in self.picks]
-
-    @property
-    def node_numbers(self) -> Array:
-        """Of the places picked along the first axis, on the file's grid; -1 for one that is not a node of it."""
-        picks, axis = self.picks[0], self.run.problem.axes[0]
-        numbers = np.full(axis.size, -1)
-        coarse = axis.coarse_nodes(self.finer[0])
-        numbers[coarse] = np.arange(len(coarse))
-        return np.where(picks.share is not None and picks.share != 0, -1, numbers[picks.below])
+        return self.points.coordinates
 
     @property
     def earliest(self) -> Value:
@@ -107,7 +106,7 @@ class Sampler:
         run, selection = self.run, self.selection
         later = [position for position in self._positions if position]
         level = later[0] if later else run.last if selection.picks_levels and not selection.every else self._stride
-        return run.setup.clock.time(min(level, run.last))
+        return run.clock.time(min(level, run.last))
 
     def frames(self, at_most: int | None = None) -> Iterator[Frame]:
         """With `at_most`, and no levels picked, they are thinned to that many and `thinned` is set."""
@@ -132,7 +131,7 @@ class Sampler:
     def _frames(self, stride: int) -> Iterator[Frame]:
         run, selection = self.run, self.selection
         positions: Iterable[Value] = self._positions
-        self._note_interpolation("t", [run.setup.clock.time(at) for at in self._positions if at % 1], "time levels")
+        self._note_interpolation("t", [run.clock.time(at) for at in self._positions if at % 1], "time levels")
         if not selection.times and not selection.last:
             positions = range(0, run.last, stride)
         for position in chain(positions, [run.last] if selection.last or not selection.times else []):
@@ -158,14 +157,13 @@ class Sampler:
             return (1 - share) * a + share * b
 
         totals = {name: blend(value, above.totals[name]) for name, value in below.totals.items()}
-        time = tidy(self.run.setup.clock.time(position))
-        return Frame(self.run.setup.arithmetic.number(time), blend(below.values, above.values), {}, totals)
+        time = tidy(self.run.clock.time(position))
+        return Frame(self.run.arithmetic.number(time), blend(below.values, above.values), {}, totals)
 
     def _level(self, level: int) -> Frame:
         if self._held and self._held[0] == level:
             return self._held[1]
         run = self.run
-        values = run.level(level)
-        time = run.setup.clock.time(min(level, run.last)) if run.march else None
-        columns = {name: take(column, self.picks) for name, column in run.steady.columns.items()}
-        return Frame(time, take(values, self.picks), columns, self.totals_of(values, time) if self.totals_of else {})
+        state, values, time = run.state(level), run.level(level), run.time(level)
+        columns = {name: self.points.take(column) for name, column in run.steady.columns.items()}
+        return Frame(time, self.points.take(values), columns, self.totals_of(state, time) if self.totals_of else {})

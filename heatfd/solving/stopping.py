@@ -4,12 +4,14 @@ import math
 
 from heatfd import limits
 from heatfd.arithmetic import FLOATS, Array, Value, floats, largest, plain
-from heatfd.discretize.setup import Setup
 from heatfd.errors import InputError
 from heatfd.formula.field import Field
 from heatfd.formula.tree import Node
-from heatfd.problem.model import StopRule
-from heatfd.solving.places import Picks, take
+from heatfd.log import Log
+from heatfd.problem.model import Problem, StopRule
+from heatfd.solving.places import Points
+from heatfd.stepping.spectrum import spectrum_of
+from heatfd.stepping.start import Start
 
 _STEADY = 1e-6  # of the change so far, when the file sets no tolerance
 _LOOKS_AHEAD = 64
@@ -18,13 +20,14 @@ _LOOKS_AHEAD = 64
 class Stopper:
     """A watcher. `time` is when the rule was met, interpolated between levels."""
 
-    def __init__(self, setup: Setup, rule: StopRule) -> None:
-        self._setup, self._rule = setup, rule
+    def __init__(self, problem: Problem, start: Start, log: Log) -> None:
+        assert problem.stop
+        self._rule, self._clock, self._log = problem.stop, start.clock, log
         self.time: float | None = None
-        self._judge = _Test(setup, rule) if rule.test else _Steadiness(setup)
+        self._judge = _Test(start, self._rule) if self._rule.test else _Steadiness(start, problem.options.tolerance)
 
     def __call__(self, level: int, before: Array, u: Array) -> bool:
-        clock, log = self._setup.clock, self._setup.log
+        clock, log = self._clock, self._log
         if level % 4096 == 0:
             limits.require_work(u.size, level)
         share = self._judge.met(level, before, u)
@@ -41,22 +44,17 @@ class Stopper:
 
 
 class _Test:
-    def __init__(self, setup: Setup, rule: StopRule) -> None:
+    def __init__(self, start: Start, rule: StopRule) -> None:
         assert rule.test
-        self._setup, self._test = setup, rule.test
-        self._picks = {
-            name: [
-                Picks.at(nodes, [at], "stop_when", setup.arithmetic)
-                for nodes, at in zip(setup.nodes, place, strict=True)
-            ]
-            for name, place in rule.places.items()
-        }
-        self._last = self._state(0, setup.initial)
+        self._start, self._test = start, rule.test
+        self._points = {name: Points.at(start.balance.grid, place) for name, place in rule.places.items()}
+        self._last = self._state(0, start.initial)
         self._holds = Field(rule.test.derived(self._directed(rule.test.tree)), FLOATS, scalar=True)
 
     def _state(self, level: int, u: Array) -> dict[str, float]:
-        values = {name: float(take(u, picks).flat[0]) for name, picks in self._picks.items()}
-        return {"t": float(self._setup.clock.time(level)), **values}
+        u = self._start.balance.temperatures(u)
+        values = {name: float(points.take(u).flat[0]) for name, points in self._points.items()}
+        return {"t": float(self._start.clock.time(level)), **values}
 
     def _directed(self, test: Node) -> Node:
         """A level never lands on a value exactly, so "equals" means "has reached, from where it began"."""
@@ -86,29 +84,29 @@ class _Test:
 class _Steadiness:
     """Steady means near the final state, not merely slow: what remains is the speed over the slowest decay rate."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup = setup
-        self._decay = setup.spectrum(setup.initial, setup.zero).settling_rate
+    def __init__(self, start: Start, tolerance: float | None) -> None:
+        self._start, self._tolerance = start, tolerance
+        self._decay = spectrum_of(start.balance, start.initial, start.balance.zero).settling_rate
         self._quiet_until = 1
 
     def met(self, level: int, before: Array, u: Array) -> float | None:
-        setup = self._setup
+        setup = self._start
         if level < self._quiet_until:
             return None
-        tolerance = setup.options.tolerance or _STEADY * largest(u - setup.initial) + 1e-13 * largest(u)
+        tolerance = self._tolerance or _STEADY * largest(u - setup.initial) + 1e-13 * largest(u)
         speed = largest(u - before) / float(setup.clock.k)
         if not speed <= tolerance * self._decay:
             return None
-        if not setup.operator.linear:
-            self._decay = setup.spectrum(u, setup.clock.time(level)).settling_rate
+        if not setup.balance.linear:
+            self._decay = spectrum_of(setup.balance, u, setup.clock.time(level)).settling_rate
         if speed > tolerance * self._decay or self._changes_later(level, u, tolerance * self._decay):
             return None
         return 1.0
 
     def _changes_later(self, level: int, u: Array, slowest: float) -> bool:
         """A lull is not the steady state, if an end or a source is still to change."""
-        setup, steps = self._setup, self._setup.clock.steps
-        if not setup.operator.varies:
+        setup, steps = self._start, self._start.clock.steps
+        if not setup.balance.varies:
             return False
         now = self._drive(u, setup.clock.time(level))
         later = {min(level + 2**i, steps) for i in range(54)} | {
@@ -125,10 +123,10 @@ class _Steadiness:
 
     def _drive(self, u: Array, t: Value) -> Array:
         """The rate with the ends' own movement included."""
-        operator, moved = self._setup.operator, u.copy()
+        operator, moved = self._start.balance, u.copy()
         operator.verify(u, t)
         operator.impose(moved, t)
         rate = floats(operator.rate(u, t))
         held = floats(moved - u) * self._decay
-        held[operator.free] = rate[operator.free]
+        held[~operator.held] = rate[~operator.held]
         return held

@@ -4,46 +4,49 @@ from collections.abc import Iterator, Sequence
 
 from heatfd.formula.calculus import derivative, without
 from heatfd.formula.printing import to_text
-from heatfd.formula.tree import Formula
+from heatfd.linalg.line_system import Solve
 from heatfd.linalg.newton import Iteration
-from heatfd.linalg.system import Solve
 from heatfd.methods.method import Steady
-from heatfd.methods.trajectory import Aimed, Shot
+from heatfd.methods.shooting.runge_kutta import Searched, Shot
 from heatfd.report.document import Block, Heading, Maths, Table, Text
-from heatfd.report.explain.pen import Pen, lines_for, table_for
-from heatfd.report.explain.solves import newton_iterations, row_terms, tridiagonal_solve
-from heatfd.report.explain.statement import the_ends
+from heatfd.report.explain.notation import Notation, lines_for, table_for
+from heatfd.report.explain.solves import matrix_terms, newton_iterations, tridiagonal_solve
+from heatfd.report.explain.statement import has_fluxes, the_ends
 
 
-def node_equation(pen: Pen, i: int) -> str:
-    line, t = pen.setup.line, pen.setup.zero
-    zeros = pen.setup.arithmetic.full(len(line.x))
-    return f"{pen.symbolic(row_terms(line.jacobian(zeros, t), i, pen.at))} = {pen.value(-line.rate(zeros, t)[i])}"
+def node_equation(write: Notation, i: int) -> str:
+    balance, t = write.balance, write.zero
+    rows, source = balance.jacobian(balance.zeros(), t), balance.rate(balance.zeros(), t)
+    return f"{write.symbolic(matrix_terms(rows, i, write.node))} = {write.value(-source[i])}"
 
 
-def boundary_value(pen: Pen, events: Sequence[object], steady: Steady) -> Iterator[Block]:
-    aimed = next((event for event in events if isinstance(event, Aimed)), None)
+def boundary_value(write: Notation, events: Sequence[object], steady: Steady) -> Iterator[Block]:
+    searched = next((event for event in events if isinstance(event, Searched)), None)
     solve = next((event for event in events if isinstance(event, Solve)), None)
-    if aimed:
-        yield from _shooting(pen, aimed)
+    if searched:
+        yield from _shooting(write, searched)
     else:
-        yield from _coefficients(pen, linear=solve is not None)
-        yield from the_ends(pen)
-        yield from _differences(pen, solve) if solve else _newton(pen, [e for e in events if isinstance(e, Iteration)])
-    x, columns = pen.setup.nodes[0], {pen.u: steady.values, **steady.columns}
+        yield from _coefficients(write, linear=solve is not None)
+        yield from the_ends(write)
+        yield from (
+            _differences(write, solve)
+            if solve
+            else newton_working(write, [e for e in events if isinstance(e, Iteration)])
+        )
+    x, columns = write.run.grid.nodes[0], {write.u: steady.values, **steady.columns}
     yield Heading("The solution")
     yield table_for(
-        ["i", pen.setup.problem.axes[0].name, *columns],
+        ["i", write.run.problem.axes[0].name, *columns],
         range(len(x)),
-        lambda i: [str(i), pen.weight(x[i]), *(pen.value(column[i]) for column in columns.values())],
+        lambda i: [str(i), write.weight(x[i]), *(write.value(column[i]) for column in columns.values())],
     )
 
 
-def _coefficients(pen: Pen, linear: bool) -> Iterator[Block]:
-    problem = pen.setup.problem
-    if not isinstance(problem.physics, Formula):
+def _coefficients(write: Notation, linear: bool) -> Iterator[Block]:
+    problem = write.run.problem
+    if not problem.equations or has_fluxes(problem):
         return
-    tree, names = problem.physics.tree, [problem.variables.derivative(order) for order in (2, 1, 0)]
+    tree, names = problem.equations[0].formula.tree, [problem.variables.derivative(order) for order in (2, 1, 0)]
     partials = [to_text(derivative(tree, name)) for name in names]
     if linear:
         yield Text(f"Written as P {names[0]} + Q {names[1]} + R {names[2]} = S, the equation has:")
@@ -73,30 +76,33 @@ def _coefficients(pen: Pen, linear: bool) -> Iterator[Block]:
         )
 
 
-def _differences(pen: Pen, solve: Solve) -> Iterator[Block]:
-    line = pen.setup.line
+def _differences(write: Notation, solve: Solve) -> Iterator[Block]:
     yield Heading("The equations")
     yield Text("One for each unknown node:")
-    yield lines_for(range(len(line.x))[line.free], lambda i: node_equation(pen, i))
+    yield lines_for(write.balance.pattern.free.tolist(), lambda i: node_equation(write, i))
     yield Heading("Solving them")
     yield Text("With any known end value moved to the right-hand side:")
-    yield from tridiagonal_solve(pen, solve, pen.at)
+    yield from tridiagonal_solve(write, solve, write.at)
 
 
-def _newton(pen: Pen, iterations: Sequence[Iteration]) -> Iterator[Block]:
+def newton_working(write: Notation, iterations: Sequence[Iteration]) -> Iterator[Block]:
     yield Heading("The iterations")
     if not iterations:
         yield Text("The guess already satisfies every equation.")
         return
-    yield Text("Each iteration works out F and the three bands of J, then solves J Δ = -F by the Thomas algorithm.")
-    yield from newton_iterations(pen, iterations)
+    yield Text(
+        "Each iteration works out F and its Jacobian J, then solves J Δ = -F"
+        + " by the Thomas algorithm" * write.is_rod
+        + "."
+    )
+    yield from newton_iterations(write, iterations)
 
 
-def _shooting(pen: Pen, aimed: Aimed) -> Iterator[Block]:
-    problem, shots = pen.setup.problem, aimed.shots
-    start = pen.weight(problem.axes[0].ends[0])
+def _shooting(write: Notation, searched: Searched) -> Iterator[Block]:
+    problem, shots = write.run.problem, searched.shots
+    start = write.weight(problem.axes[0].ends[0])
     names = [problem.variables.derivative(order) for order in range(problem.order)]
-    missing = [f"{name}({start})" for name in aimed.missing]
+    missing = [f"{name}({start})" for name in searched.missing]
     yield Maths(
         [
             "k[1] = h f(x, z),  k[2] = h f(x + h/2, z + k[1]/2),  k[3] = h f(x + h/2, z + k[2]/2), "
@@ -121,15 +127,15 @@ def _shooting(pen: Pen, aimed: Aimed) -> Iterator[Block]:
 
     def row(number: int) -> list[str]:
         shot: Shot = shots[number]
-        far = ["blew up"] * (1 + len(missing)) if shot.blew_up else map(pen.value, [shot.path[-1][0], *shot.misses])
-        return [str(number + 1), *map(pen.weight, shot.trial), *far]
+        far = ["blew up"] * (1 + len(missing)) if shot.blew_up else map(write.value, [shot.path[-1][0], *shot.misses])
+        return [str(number + 1), *map(write.weight, shot.trial), *far]
 
     misses = ["miss"] if len(missing) == 1 else [f"miss {i + 1}" for i in range(len(missing))]
-    yield table_for(["shot", *missing, f"{pen.u} at the right", *misses], range(len(shots)), row)
+    yield table_for(["shot", *missing, f"{write.u} at the right", *misses], range(len(shots)), row)
     yield Heading("The first step of the last shot")
     states = [
         ("z[0]", shots[-1].path[0]),
-        *((f"k[{i + 1}]", k) for i, k in enumerate(aimed.increments)),
+        *((f"k[{i + 1}]", k) for i, k in enumerate(searched.increments)),
         ("z[1]", shots[-1].path[1]),
     ]
-    yield Table(["", *names], [[label, *map(pen.value, state)] for label, state in states])
+    yield Table(["", *names], [[label, *map(write.value, state)] for label, state in states])

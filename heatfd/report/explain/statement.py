@@ -2,57 +2,52 @@
 
 from collections.abc import Iterator
 
-from heatfd.discretize.body import BodyOperator
-from heatfd.discretize.ends import End
-from heatfd.discretize.equation import EquationOperator
+from heatfd.balance.faces import Face
+from heatfd.balance.terms import GENERATED
 from heatfd.errors import counted
 from heatfd.formula.calculus import derivative, isolate
 from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula
-from heatfd.problem.model import SIDES
+from heatfd.problem.model import Problem
 from heatfd.report.document import Block, Heading, Maths, Text
-from heatfd.report.explain.pen import Pen, table_for
+from heatfd.report.explain.notation import Notation, table_for
 
 
 def typed(formula: Formula) -> str:
     return formula.text.strip('"')
 
 
-def the_problem(pen: Pen) -> Iterator[Block]:
-    problem = pen.setup.problem
-    physics = problem.physics
-    formulas = [each for end in problem.ends.values() for each in end] + (
-        [problem.initial.formula] if problem.initial else []
-    )
-    lines = [f"{each.key}:  {typed(each)}" for each in formulas]
-    if isinstance(physics, Formula):
-        lines.insert(0, typed(physics))
-        formulas.append(physics)
+def the_problem(write: Notation) -> Iterator[Block]:
+    problem = write.run.problem
+    formulas = [*problem.conditions, *(profile.formula for profile in problem.initial)]
+    lines = [
+        *(typed(each.formula) for each in problem.equations),
+        *(f"{each.key}:  {typed(each)}" for each in formulas),
+    ]
+    formulas += [each.formula for each in problem.equations]
     named = {
         node.name: node.value for each in formulas for node in each.tree.walk() if node.op == "number" and node.name
     }
-    constants = [f"{name} = {pen.weight(value)}" for name, value in sorted(named.items()) if name not in ("pi", "e")]
+    constants = [f"{name} = {write.weight(value)}" for name, value in sorted(named.items()) if name not in ("pi", "e")]
     yield Heading("The problem")
     yield Maths([*lines, *filter(None, [",  ".join(constants)])])
-    for axis, index in zip(problem.axes, "ij", strict=False):
-        start, end = map(pen.weight, axis.ends)
+    for axis, index in zip(problem.axes, "ijl", strict=False):
+        start, end = map(write.weight, axis.ends)
         spacing = (
-            f"in steps of {pen.weight(axis.step)}"
+            f"in steps of {write.weight(axis.step)}"
             if len(axis.segments) == 1
             else f"through {counted(len(axis.segments), 'layer')}"
         )
         yield Text(f"{axis.name} runs from {start} to {end} {spacing}: nodes {index} = 0 to {axis.size - 1}.")
 
 
-def mesh_ratio(pen: Pen) -> Iterator[Block]:
-    setup = pen.setup
-    clock, problem = setup.clock, setup.problem
-    alpha, h, k, r = map(pen.weight, (clock.alpha, clock.h, clock.step_size, clock.r))
+def mesh_ratio(write: Notation) -> Iterator[Block]:
+    clock, problem = write.run.clock, write.run.problem
+    alpha, h, k, r = map(write.weight, (clock.alpha, clock.h, clock.step_size, clock.r))
     origin, varies = "conductivity/(density × specific heat)", True
-    if isinstance(problem.physics, Formula):
-        paces = [each.alpha / each.h**2 for each in setup.plate.directions] if setup.is_plate else [0]
-        axis = paces.index(max(paces))
-        tree = derivative(problem.physics.tree, problem.variables.derivative(2, axis))
+    if problem.equations:
+        axis = clock.by_axis.index((clock.alpha, clock.h))
+        tree = derivative(problem.equations[0].formula.tree, problem.variables.derivative(2, axis))
         origin, varies = to_text(tree), bool(tree.symbols)
     h_squared = f"({h})²" if "/" in h or "e" in h else f"{h}²"
     divisor = f"({alpha})" if "/" in alpha else alpha
@@ -61,9 +56,11 @@ def mesh_ratio(pen: Pen) -> Iterator[Block]:
         lines.append(f"r = α k/h² = {alpha} × {k} / {h_squared} = {r}")
     else:
         lines.append(f"k = r h²/α = {r} × {h_squared} / {divisor} = {k}")
-    if setup.is_plate:
-        ratios = (pen.weight(each.alpha * clock.k / each.h**2) for each in setup.plate.directions)
-        lines.append(",  ".join(f"r_{name} = {ratio}" for name, ratio in zip("xy", ratios, strict=True)))
+    if not write.is_rod:
+        ratios = (write.weight(each * clock.k / step**2) for each, step in clock.by_axis)
+        lines.append(
+            ",  ".join(f"r_{name} = {ratio}" for name, ratio in zip(problem.variables.space, ratios, strict=True))
+        )
     yield Heading("The mesh ratio")
     if varies:
         yield Text("α is taken where α/h² is largest at t = 0.")
@@ -72,55 +69,70 @@ def mesh_ratio(pen: Pen) -> Iterator[Block]:
     yield Maths(lines)
 
 
-def the_ends(pen: Pen) -> Iterator[Block]:
-    line = pen.setup.line
-    if isinstance(line, BodyOperator):
-        yield from _cells(pen, line)
-        return
-    assert isinstance(line, EquationOperator)
-    if not all(end.given for end in line.ends):
+def has_fluxes(problem: Problem) -> bool:
+    return any(part.op == "bracket" for equation in problem.equations for part in equation.terms.tree.walk())
+
+
+def the_ends(write: Notation) -> Iterator[Block]:
+    problem, open_faces = write.run.problem, [face for face in write.balance.faces if not face.given]
+    if problem.body:
+        yield from _cells(write) if write.is_rod else ()
+    elif has_fluxes(problem):
+        yield Heading("The fluxes")
+        yield Text(
+            "What stands inside a differentiated bracket is a flux. It is taken midway between nodes, with the mean of "
+            "their values and their difference quotient. Each node gains the flux ahead of it less that behind, "
+            "divided by its width. At an end whose value is unknown the width is h/2, and the condition gives the flux."
+        )
+    elif not write.is_rod:
+        for face in open_faces:
+            yield Text(
+                f"The {face.name} edge ({typed(face.condition)}) is unknown too. Each fictitious node beyond it equals "
+                f"the node just inside, {'plus' if face.side else 'less'} 2h times the slope in "
+                f"{problem.axes[face.axis].name}; so that inner node counts twice."
+            )
+    elif open_faces:
         yield Heading("The ends")
-    for end in line.ends:
-        if not end.given:
-            yield from _derivative_end(pen, line, end)
+        for face in open_faces:
+            yield from _derivative_end(write, face)
 
 
-def _derivative_end(pen: Pen, line: EquationOperator, end: End) -> Iterator[Block]:
-    variables = pen.setup.problem.variables
-    last = len(line.x) - 1
-    node, inner, ghost = (0, 1, -1) if end.index == 0 else (last, last - 1, last + 1)
-    own, side, h = pen.at(node), SIDES[0][end.index], pen.weight(line.h)
-    constant, slope = end.terms(pen.setup.zero) if line.linear and not end.varies else (None, None)
+def _derivative_end(write: Notation, end: Face) -> Iterator[Block]:
+    variables = write.run.problem.variables
+    last = write.run.grid.size - 1
+    node, inner, ghost = (0, 1, -1) if end.side == 0 else (last, last - 1, last + 1)
+    own, side, h = write.at(node), end.name, write.weight(abs(end.toward))
+    constant, slope = end.terms(write.zero) if write.balance.linear and not end.varies else (None, None)
     if end.held:
         low, high = sorted((node, inner))
         yield Text(f"At the {side} end, {typed(end.condition)}, with a one-sided difference:")
-        solved = [] if constant is None else [f"{own} = {pen.symbolic([(slope, pen.at(inner))], constant)}"]
-        yield Maths([f"{variables.derivative(1)} = ({pen.at(high)} - {pen.at(low)})/h", *solved])
+        solved = [] if constant is None else [f"{own} = {write.symbolic([(slope, write.at(inner))], constant)}"]
+        yield Maths([f"{variables.derivative(1)} = ({write.at(high)} - {write.at(low)})/h", *solved])
         return
     low, high = sorted((ghost, inner))
     if constant is None:
         tree = isolate(end.condition.tree, variables.derivative(1))
         flow = to_text(tree.args[0] / tree.args[1]) if tree else variables.derivative(1)
-        eliminated = f"{pen.at(inner)} {'-' if end.index == 0 else '+'} 2 × {h} × ({flow})"
+        eliminated = f"{write.at(inner)} {'-' if end.side == 0 else '+'} 2 × {h} × ({flow})"
     else:
-        flow, reach = pen.symbolic([(slope, own)], constant), -2 * end.toward
-        eliminated = pen.symbolic([(1, pen.at(inner)), (reach * slope, own)], reach * constant)
+        flow, reach = write.symbolic([(slope, own)], constant), -2 * end.toward
+        eliminated = write.symbolic([(1, write.at(inner)), (reach * slope, own)], reach * constant)
     yield Text(
         f"At the {side} end the value is unknown, so the equation is written at node {node} too. It reaches a "
         f"fictitious node {ghost}, which the condition {typed(end.condition)} eliminates:"
     )
-    yield Maths([f"({pen.at(high)} - {pen.at(low)})/(2 × {h}) = {flow}", f"{pen.at(ghost)} = {eliminated}"])
-    if end.index in line.axis_limits:
+    yield Maths([f"({write.at(high)} - {write.at(low)})/(2 × {h}) = {flow}", f"{write.at(ghost)} = {eliminated}"])
+    if (0, end.side) in write.balance.contents.axis_ends:
         x = variables.space[0]
         yield Text(
             f"This end is an axis, where {variables.derivative(1)}/{x} takes its limit, {variables.derivative(2)}."
         )
 
 
-def _cells(pen: Pen, body: BodyOperator) -> Iterator[Block]:
-    setup, u = pen.setup, pen.u
-    transient = setup.problem.variables.transient
-    state = setup.initial if transient else setup.arithmetic.full(len(body.x))
+def _cells(write: Notation) -> Iterator[Block]:
+    run, u, body = write.run, write.u, write.balance
+    transient, x = run.problem.variables.transient, run.grid.nodes[0]
+    state = body.temperatures(run.march.initial) if run.march else body.zeros()
     yield Heading("The heat balance of each cell")
     yield Text(
         "Each node stands for the half intervals on either side of it. G is conductivity × area/h to the next node "
@@ -136,16 +148,20 @@ def _cells(pen: Pen, body: BodyOperator) -> Iterator[Block]:
         return
     if not body.linear or body.varies:
         yield Text("At t = 0:")
-    conductances, generated = body.conductances(state, setup.zero), body.generated(state, setup.zero)
+    conductances, generated = body.conductances(state, write.zero)[0], body.zeros()
+    for term in body.terms:
+        if term.name == GENERATED:
+            generated.reshape(run.grid.layout)[term.rows] += term.rate(state.reshape(run.grid.layout), write.zero, {})
+    capacities = body.storage.sensible_capacity(state, write.zero)
 
     def row(i: int) -> list[str]:
-        onward = pen.weight(conductances[i]) if i < len(conductances) else ""
+        onward = write.weight(conductances[i]) if i < len(x) - 1 else ""
         return [
             str(i),
-            pen.weight(body.x[i]),
+            write.weight(x[i]),
             onward,
-            pen.weight(generated[i]),
-            *[pen.weight(body.inertia[i])] * transient,
+            write.weight(generated[i]),
+            *[write.weight(capacities[i])] * transient,
         ]
 
-    yield table_for(["i", setup.problem.axes[0].name, "G", "Q", *["C"] * transient], range(len(body.x)), row)
+    yield table_for(["i", run.problem.axes[0].name, "G", "Q", *["C"] * transient], range(len(x)), row)

@@ -1,5 +1,6 @@
 """The report of `explain`."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +10,12 @@ from heatfd.errors import counted
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method
-from heatfd.methods.sweeps import Swept
-from heatfd.problem.model import Body, Problem
-from heatfd.report.document import Block, Heading, Maths, Text, Title
+from heatfd.methods.relaxation.sweeps import Swept
+from heatfd.problem.model import Problem
+from heatfd.report.document import Block, Heading, Text, Title
 from heatfd.report.explain.boundary_value import boundary_value
-from heatfd.report.explain.pen import Pen
-from heatfd.report.explain.plate import plate_working
+from heatfd.report.explain.notation import Notation
+from heatfd.report.explain.plate import steady_plate
 from heatfd.report.explain.statement import mesh_ratio, the_ends, the_problem
 from heatfd.report.explain.transient import time_steps
 from heatfd.report.formats import Prose, heading
@@ -37,32 +38,33 @@ class Working(Prose):
 
         log.trace = keep
         self._run = run = Run(problem, method, log, arithmetic)
-        self._pen = Pen(run.setup, digits)
+        self._write = Notation(run, digits)
         # Level by level, since the series would otherwise leap to the last.
         for level in range(min(steps, run.last) + 1):
-            self._pen.note_scale(run.level(level))
+            self._write.note_scale(run.level(level))
 
     def blocks(self) -> list[Block]:
         with np.errstate(all="ignore"):
             return list(self._blocks())
 
     def _blocks(self) -> Iterator[Block]:
-        run, pen = self._run, self._pen
+        run, write = self._run, self._write
         problem, method, march = run.problem, run.method, run.march
-        yield Title(problem.title, heading(method.label, run.parameters, run.setup.arithmetic.exact))
-        yield from the_problem(pen)
-        if march and not method.scheme.jumps:
-            yield from mesh_ratio(pen)
-            yield from () if run.setup.is_plate else the_ends(pen)
-        if march or not isinstance(problem.physics, Body):
+        yield Title(problem.title, heading(method.label, run.parameters, run.arithmetic.exact))
+        yield from the_problem(write)
+        if march and not method.scheme.closed_form:
+            yield from mesh_ratio(write)
+        if (march and not method.scheme.closed_form) or not write.is_rod:
+            yield from the_ends(write)
+        if march or not problem.body:
             yield from self._scheme()
-        if run.setup.is_plate:
-            yield from plate_working(pen, self._events, None if march else run.steady.values)
+        if not march and not write.is_rod:
+            yield from steady_plate(write, self._events)
         elif not march:
-            yield from boundary_value(pen, self._events, run.steady)
+            yield from boundary_value(write, self._events, run.steady)
         elif self._events:
             yield from time_steps(
-                pen, self._events, registry.first_step(problem).name if method.scheme.three_level else None
+                write, self._events, registry.first_step(problem).name if method.scheme.three_level else None
             )
         if march and march.level < march.last:
             yield Text(
@@ -71,14 +73,21 @@ class Working(Prose):
             )
 
     def _scheme(self) -> Iterator[Block]:
-        run, pen = self._run, self._pen
-        u = pen.u
+        run, write = self._run, self._write
+        u = write.u
         yield Heading("The scheme")
-        if run.setup.is_plate:
+        if not write.is_rod:
             yield Text(f"For the plain {'heat' if run.march else 'Poisson'} equation, with i along x and j along y:")
-        elif run.march and not run.method.scheme.jumps:
+        elif run.march and not run.method.scheme.closed_form:
             yield Text(f"For {u}_t = α {u}_xx, with j the time level and δ²{u}[i] = {u}[i-1] - 2{u}[i] + {u}[i+1]:")
-        if run.setup.is_plate and run.march and len(run.method.kinds) > 1:
-            yield Maths([f"{u}[n+1] = {u}[n] + r_x δ_x²{u}[n] + r_y δ_y²{u}[n]"])
-        else:
-            yield pen.formula(run.method.formula)
+        formula = run.method.formula
+        if not write.is_rod and run.march and len(run.method.kinds) > 1:
+            formula = _on_a_plate(formula)
+        yield write.formula(formula)
+
+
+def _on_a_plate(formula: str) -> str:
+    """A rod's scheme, with n for the level and the second differences along both axes."""
+    formula = formula.replace("2r (u[i-1,j] + u[i+1,j])", "2 (r δ²u[i,j] + 2r u[i,j])").replace("u*[i]", "u*")
+    formula = re.sub(r"u\[i,j([-+]1)?\]", r"u[n\1]", formula)
+    return formula + "; r δ² = r_x δ_x² + r_y δ_y²,  r = r_x + r_y"

@@ -1,0 +1,1 @@
+"""The heat balance of each node: what it stores, conducts, generates and takes in through its faces."""

@@ -1,0 +1,181 @@
+"""A body of materials as a balance. Each part gives its nodes their shares of its volume, conductance and faces."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from heatfd.arithmetic import Array, Value, floats, plain
+from heatfd.balance.balance import Check, Contents
+from heatfd.balance.differences import Divergence, Flows
+from heatfd.balance.faces import Face, Feed
+from heatfd.balance.flux import Flux
+from heatfd.balance.guards import Guard, OutOfBoundsError
+from heatfd.balance.jumps import two_sided
+from heatfd.balance.profiles import on_patch
+from heatfd.balance.storage import Store
+from heatfd.balance.terms import CONDUCTED, GENERATED, Contact, Nodes, Term
+from heatfd.errors import InputError
+from heatfd.formula.field import Field
+from heatfd.formula.tree import Formula, symbol, total
+from heatfd.grid.grid import Grid, Patch
+from heatfd.grid.line import Area
+from heatfd.problem.axis import Box
+from heatfd.problem.model import Body, Part, Problem
+
+
+class Region:
+    """One part of the body, on its patch of the grid."""
+
+    def __init__(self, problem: Problem, body: Body, part: Part, grid: Grid) -> None:
+        self.material, self._problem, self._variables, self._grid = part.material, problem, problem.variables, grid
+        self._part, self.patch = part, patch_of(body, part.box, grid)
+        patch, conductivity = self.patch, self.material.conductivity
+        self.fluxes = [
+            Flux(
+                conductivity.derived(conductivity.tree * symbol(self._variables.derivative(1, axis))),
+                patch,
+                axis,
+                self._variables,
+            )
+            for axis in range(len(patch.lines))
+        ]
+        self._rows = (*patch.index, 0)
+
+    def terms(self) -> Iterator[Term]:
+        patch, material, arithmetic = self.patch, self.material, self._grid.arithmetic
+        differences = {
+            f"@conducted {axis}": Divergence(flux, line, patch.section(axis, line.faces))
+            for axis, (flux, line) in enumerate(zip(self.fluxes, patch.lines, strict=True))
+        }
+        conducted = material.conductivity.derived(total([symbol(name) for name in differences]))
+        yield Term(
+            CONDUCTED, conducted, Nodes(patch.index, patch.places), self._variables, arithmetic, None, differences
+        )
+        if not material.source.tree.equals(0):
+            yield Term(GENERATED, *self._at_nodes(material.source), self._variables, arithmetic, patch.volumes)
+
+    def _at_nodes(self, formula: Formula) -> tuple[Formula, Nodes]:
+        axes = range(len(self.patch.lines)) if self._problem.fitted else ()
+        tree, fixed = two_sided(formula.tree, self.patch, axes)
+        return formula.derived(tree), Nodes(self.patch.index, {**self.patch.places, **fixed})
+
+    def store(self) -> Store:
+        problem, material, (run, *_) = self._problem, self.material, self._part.box
+        assert problem.initial
+        assert material.capacity
+        # The two nodes at a contact resistance each start as their own side does.
+        segments = problem.axes[0].segments
+        beside_contact = [0] * (run[0] > 0 and not segments[run[0]].shares_node)
+        beside_contact += [-1] * bool(material.contact_resistance)
+        initial = on_patch(problem.initial[0], self.patch, beside_contact, problem.fitted)
+        for check in self._nodal_checks():
+            check({"t": self._grid.arithmetic.number(0), self._variables.unknown: initial})
+        melting, unknown = material.melting, (0, self._variables.unknown)
+        at_the_point = (
+            melting and melting.solidus == melting.liquidus and (floats(initial) == float(melting.solidus)).any()
+        )
+        if melting and at_the_point and not melting.phase:
+            raise InputError(
+                f"{material.label} starts at its melting point, {plain(melting.solidus)}, where it may be either. "
+                'Add phase = "solid" or phase = "liquid" to it.'
+            )
+        capacity, nodes = self._at_nodes(material.capacity)
+        return Store(capacity, nodes, self.patch.volumes, unknown, initial, self._grid.arithmetic, melting)
+
+    def _nodal_checks(self) -> list[Value]:
+        """At a node, where it is not used, the conductivity may be infinite, but not negative or off its table."""
+        conductivity, arithmetic = self.material.conductivity, self._grid.arithmetic
+        return [
+            Guard(
+                bound, arithmetic, self.patch.places, lenient=is_conductivity and not conductivity.tree.has_table
+            ).check
+            for bound in self.material.bounds
+            for is_conductivity in [bound.formula is conductivity]
+        ]
+
+    def checks(self) -> Iterator[Check]:
+        unknown, layout, rows = self._variables.unknown, self._grid.layout, self._rows
+        nodal = self._nodal_checks()
+        between = [
+            (flux, Guard(bound, self._grid.arithmetic, flux.places))
+            for bound in self.material.bounds
+            if bound.formula is self.material.conductivity and not bound.formula.tree.symbols <= {unknown, "t"}
+            for flux in self.fluxes
+        ]
+
+        def check(temperatures: Array, t: Value) -> None:
+            values = temperatures.reshape(layout)[rows]
+            for flux, guard in between:
+                guard.check(flux.state([values], t))
+            for each in nodal:
+                each({"t": t, unknown: values})
+
+        if nodal:
+            yield check
+
+    def diffusivities(self, temperatures: Array, t: Value) -> list[tuple[Value, Value]]:
+        material, arithmetic, unknown = self.material, self._grid.arithmetic, self._variables.unknown
+        assert material.capacity
+        state = {"t": t, unknown: temperatures.reshape(self._grid.layout)[self._rows]}
+        conductivity, capacity = (
+            Field(formula, arithmetic, self.patch.places, {unknown}, exempt=True).trial(state)
+            for formula in (material.conductivity, material.capacity)
+        )
+        ratios = np.atleast_1d(conductivity / capacity)
+        alpha = ratios.max() if arithmetic.exact else ratios[np.isfinite(ratios)].max(initial=0.0)
+        return [(alpha, line.least_step) for line in self.patch.lines]
+
+    def contact(self) -> Contact:
+        line, arithmetic = self.patch.lines[0], self._grid.arithmetic
+        area = np.ravel(self.patch.section(0, line.nodes[-1:])).item(0)
+        return Contact(
+            self.patch.ranges[0][-1], area / arithmetic.number(self.material.contact_resistance, "contact_resistance")
+        )
+
+
+def patch_of(body: Body, box: Box, grid: Grid) -> Patch:
+    area: Area | None = partial(pow, exp=body.power) if body.power else None
+    return grid.patch(box, [area])
+
+
+def body_contents(problem: Problem, body: Body, grid: Grid) -> Contents:
+    variables = problem.variables
+    regions = [Region(problem, body, part, grid) for part in body.parts]
+    faces = [
+        Face(surface.name, surface.condition, patch_of(body, box, grid), axis, side, variables, bounds=surface.bounds)
+        for surface, box, axis, side in body.faces
+    ]
+    regular = np.zeros(grid.size, dtype=bool)
+    for region in regions:
+        regular.reshape(grid.layout)[region.patch.inner] = True
+    checks = [check for region in regions for check in region.checks()]
+    if body.absolute_zero is not None:
+        checks.append(partial(_check_absolute_zero, problem, float(body.absolute_zero), grid))
+
+    def diffusivities(temperatures: Array, t: Value, flows: Flows) -> list[list[tuple[Value, Value]]]:
+        return [region.diffusivities(temperatures, t) for region in regions]
+
+    return Contents(
+        terms=[term for region in regions for term in region.terms()],
+        faces=faces,
+        stores=[region.store() for region in regions] if variables.transient else [],
+        diffusivities=diffusivities,
+        regular=regular,
+        feeds=[Feed(face, 0, face.area) for face in faces if not face.held and not face.level],
+        contacts=[region.contact() for region in regions if region.material.contact_resistance],
+        checks=checks,
+        turn=(1, 2 * math.pi, 4 * math.pi)[body.power],
+    )
+
+
+def _check_absolute_zero(problem: Problem, zero: float, grid: Grid, temperatures: Array, t: Value) -> None:
+    coldest = temperatures.min()
+    if coldest < zero and coldest < zero - 1e-9 * (1 + floats(np.ptp(temperatures))):
+        when = f", t = {plain(t)}" if problem.variables.transient else ""
+        raise OutOfBoundsError(
+            f"{problem.variables.unknown} = {plain(coldest)} at {grid.place_of(int(np.argmin(temperatures)))}{when} is "
+            f"below absolute zero, {plain(zero)}, and a surface radiates. Check temperature_unit, initial and the "
+            "surfaces" + ("; if they are right, use a smaller k." if t else ".")
+        )

@@ -1,0 +1,1 @@
+"""Geometry alone: nodes, their volumes, the links between them and the faces that bound them."""

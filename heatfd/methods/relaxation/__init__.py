@@ -1,0 +1,1 @@
+"""Steady problems by sweeping node after node."""

@@ -1,0 +1,231 @@
+"""One shot: the equation as a first-order system, integrated by the classical Runge–Kutta method."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from heatfd.arithmetic import FLOATS, Array, Value, floats, largest
+from heatfd.balance.singular_ends import End, refuse_fractions_on_axis
+from heatfd.errors import InputError, NumericalError
+from heatfd.formula.calculus import derivative
+from heatfd.formula.field import Field
+from heatfd.formula.implicit import Implicit
+from heatfd.formula.tree import number, substitute, symbol
+from heatfd.grid.grid import Grid
+from heatfd.linalg.sparse import Entries, sparse_solver
+from heatfd.linalg.tridiagonal import SingularError
+from heatfd.methods.steady.guess import rest_values
+from heatfd.problem.model import SIDES, Problem
+
+_BLOWN = 1e150
+
+
+class Shot(NamedTuple):
+    """`path` has a row of derivatives for each node reached. The misses of a shot that blew up are infinite."""
+
+    trial: Array
+    path: Array
+    misses: Array
+    sizes: Array  # of the terms in each condition at the far end
+
+    @property
+    def residual(self) -> float:
+        return largest(floats(self.misses) / np.maximum(self.sizes, 1e-300))
+
+    @property
+    def blew_up(self) -> bool:
+        return not math.isfinite(largest(self.misses))
+
+
+class Searched(NamedTuple):
+    """A record of the search: what was missing, each shot, and the first step of the last one."""
+
+    missing: list[str]
+    shots: list[Shot]
+    increments: list[list[Value]]
+
+
+class _Conditions:
+    def __init__(self, problem: Problem, grid: Grid, index: int, names: list[str]) -> None:
+        self._names = names
+        fixed = {problem.axes[0].name: grid.nodes[0].item(index)}
+        self.formulas = problem.ends[SIDES[0][index]]
+        self._fields = [
+            [
+                Field(each.derived(tree), grid.arithmetic, fixed, set(names), scalar=True)
+                for tree in (each.tree, *(derivative(each.tree, name) for name in names))
+            ]
+            for each in self.formulas
+        ]
+
+    def at(self, state: Array) -> tuple[Array, Array]:
+        """Each condition's miss, and its derivatives by the state."""
+        values = dict(zip(self._names, state.tolist(), strict=True))
+        table = np.array([[field.trial(values) for field in fields] for fields in self._fields], dtype=state.dtype)
+        return table[:, 0], table[:, 1:]
+
+    def verify(self, state: Array) -> None:
+        for fields in self._fields:
+            fields[0](dict(zip(self._names, state.tolist(), strict=True)))
+
+
+def solve_small(matrix: Array, rhs: Array) -> Array:
+    return sparse_solver(Entries.of_dense(matrix))(rhs)
+
+
+class Integrator:
+    """Fires shots from the left end, each with trial values for the initial conditions that are `missing`."""
+
+    def __init__(self, problem: Problem, grid: Grid) -> None:
+        self.problem, self.arithmetic, (self.nodes,) = problem, grid.arithmetic, grid.nodes
+        equation, (axis,), arithmetic = problem.equations[0].formula, problem.axes, grid.arithmetic
+        self._x, start = axis.name, End(problem, 0, 0)
+        *self.names, highest = (problem.variables.derivative(order) for order in range(problem.order + 1))
+        self._keys, unknowns = (axis.name, *self.names), {*self.names, highest}
+        self._highest = self._at_start = Implicit(equation, highest, arithmetic, {}, unknowns)
+        if limit := start.axis_limit(equation, problem.variables.unknown, exact=False):
+            start.require_level(problem.ends["left"][0], problem.variables.unknown)
+            if arithmetic.exact:
+                raise refuse_fractions_on_axis()
+            offset = number(limit.offset)
+            near = {axis.name: symbol(axis.name) + offset, self.names[1]: offset * symbol(highest)}
+            on_axis = equation.derived(substitute(equation.tree, near))
+            self._at_start = Implicit(on_axis, highest, arithmetic, {}, unknowns)
+        self._near, self._far = (_Conditions(problem, grid, side, self.names) for side in (0, -1))
+        self.length = float(axis.ends[1] - axis.ends[0])
+        self.guess, self.scales = self._first_guess()
+        self.missing = self._choose_missing()
+        self._known = [i for i in range(len(self.names)) if i not in self.missing]
+        self._last: Value = arithmetic.number(0)
+
+    def _first_guess(self) -> tuple[Array, Array]:
+        """The starting state, from `guess` or the simplest polynomial that meets the conditions; and typical sizes."""
+        problem, order = self.problem, len(self.names)
+        per_length = self.length ** -np.arange(order, dtype=float)
+        matrices, targets = [], []
+        for conditions, rest, at in zip(
+            (self._near, self._far), rest_values(problem, problem.variables.unknown), (0.0, 1.0), strict=True
+        ):
+            state = self.convert([rest] + [0.0] * (order - 1))
+            misses, slopes = map(floats, conditions.at(state))
+            if not np.isfinite(misses).all():
+                with suppress(NumericalError):
+                    conditions.verify(state)
+            taylor = [
+                [at ** (j - i) / math.factorial(j - i) if j >= i else 0 for j in range(order)] for i in range(order)
+            ]
+            matrices.append(slopes * per_length @ taylor)
+            targets.append(slopes @ floats(state) - misses)
+        matrix, target = (np.nan_to_num(np.concatenate(part), posinf=0, neginf=0) for part in (matrices, targets))
+        sizes = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
+        scaled = np.linalg.lstsq(matrix / sizes[:, None], np.nan_to_num(target / sizes), rcond=1e-12)[0]
+        scaled = np.array([float(f"{value:.13g}") if abs(value) > 1e-13 * largest(scaled) else 0 for value in scaled])
+        guess = scaled * per_length
+        if problem.guess:
+            tree = problem.guess[0].formula.tree
+            for i in range(order):
+                at_start = Field(problem.guess[0].formula.derived(tree), FLOATS, scalar=True)
+                guess[i] = at_start({self._x: float(problem.axes[0].ends[0])})
+                tree = derivative(tree, self._x)
+        return self.convert(guess), self.convert((largest(guess / per_length) or 1.0) * per_length)
+
+    def convert(self, values: Sequence[Value] | Array) -> Array:
+        """Trial values are free to choose, so in exact arithmetic any nearby fraction will do."""
+        arithmetic = self.arithmetic
+        return arithmetic.array(
+            Fraction(f"{value:.6g}") if arithmetic.exact and isinstance(value, float) else value for value in values
+        )
+
+    def _choose_missing(self) -> list[int]:
+        """The left conditions settle the highest derivatives that they can; the rest are missing."""
+        order, count = len(self.names), len(self._near.formulas)
+        for state in (self.guess, self.guess + self.scales / 3):
+            slopes = floats(self._near.at(state)[1]) * floats(self.scales)
+            for known in combinations(reversed(range(order)), count):
+                block = slopes[:, list(known)]
+                if np.isfinite(block).all() and abs(np.linalg.det(block)) > 1e-10 * np.abs(block).max(axis=1).prod():
+                    self.guess = state
+                    return [i for i in range(order) if i not in known]
+        labels = " and ".join(formula.label for formula in self._near.formulas)
+        raise InputError(
+            f"{labels}: these do not fix {count} of {', '.join(self.names)}. Check for a repeated condition."
+        )
+
+    def _start(self, trial: Array) -> Array | None:
+        """The whole starting state, by Newton's method on the left conditions: one step if they are linear."""
+        state = self.guess.copy()
+        state[self.missing] = trial
+        for _ in range(100):
+            misses, slopes = self._near.at(state)
+            if not math.isfinite(largest(misses) + largest(slopes)):
+                return None
+            try:
+                update = solve_small(slopes[:, self._known], -misses)
+            except SingularError:
+                return None
+            state[self._known] += update
+            if largest(update / self.scales[self._known]) <= 1e-13 * max(largest(state / self.scales), 1e-3):
+                return state
+        return None
+
+    def _slopes(self, highest: Implicit, x: Value, state: list[Value]) -> list[Value]:
+        self._last = highest.trial(dict(zip(self._keys, (x, *state), strict=False)), self._last)
+        return [*state[1:], self._last]
+
+    def increments(self, x: Value, state: list[Value], h: Value, first: bool = False) -> list[list[Value]]:
+        """The four slopes of one Runge–Kutta step."""
+        highest, half = self._highest, h / 2
+        k1 = self._slopes(self._at_start if first else highest, x, state)
+        k2 = self._slopes(highest, x + half, [z + half * k for z, k in zip(state, k1, strict=False)])
+        k3 = self._slopes(highest, x + half, [z + half * k for z, k in zip(state, k2, strict=False)])
+        return [k1, k2, k3, self._slopes(highest, x + h, [z + h * k for z, k in zip(state, k3, strict=False)])]
+
+    def fire(self, trial: Array, nodes: Array) -> Shot:
+        start = self._start(trial)
+        count = len(self.missing)
+        if start is None:
+            return Shot(trial, np.zeros((0, len(self.names))), np.full(count, np.nan), np.ones(count))
+        path = np.empty((len(nodes), len(start)), dtype=start.dtype)
+        path[0] = state = start.tolist()
+        h, self._last = (nodes.item(-1) - nodes.item(0)) / (len(nodes) - 1), self.arithmetic.number(0)
+        exact, sixth = self.arithmetic.exact, h / 6
+        for i, x in enumerate(nodes[:-1].tolist()):
+            slopes = self.increments(x, state, h, first=i == 0)
+            state = [z + sixth * (a + 2 * (b + c) + d) for z, a, b, c, d in zip(state, *slopes, strict=False)]
+            if not sum(map(abs, state)) < _BLOWN:
+                # The way it was heading still says on which side of the answer this trial lies.
+                return Shot(trial, path[: i + 1], floats(self._far.at(path[i])[0]) * np.inf, np.ones(count))
+            path[i + 1] = state
+            if exact:
+                self.arithmetic.check_growth(path[i + 1], f"at step {i + 1}")
+        return Shot(trial, path, self._far.at(path[-1])[0], self.term_sizes(path[-1], self.reach(path)))
+
+    def term_sizes(self, state: Array, reach: Array) -> Array:
+        """How large each far condition's terms are, for derivatives of these sizes."""
+        return np.abs(floats(self._far.at(state)[1])) @ reach
+
+    def reach(self, path: Array) -> Array:
+        """How large each derivative gets; a level path's slope counts as that of its height over the length."""
+        per_length = self.length ** -np.arange(path.shape[1], dtype=float)
+        largest_each = np.abs(floats(path)).max(axis=0)
+        return floats(np.maximum(largest_each, 1e-3 * largest_each[0] * per_length))
+
+    def verify(self, shot: Shot, nodes: Array) -> None:
+        """Raise the reason if a formula has no value on the path, or just beyond where it ends."""
+        if not len(shot.path):
+            self._near.verify(self.guess)
+            return
+        reached = len(shot.path)
+        for i in range(reached) if self._highest.formula.tree.has_table else [reached - 1]:
+            values = dict(zip(self._keys, (nodes.item(i), *shot.path[i].tolist()), strict=True))
+            (self._highest if i else self._at_start).checked(values, self._last)
+        if reached < len(nodes):
+            for x in (nodes[reached - 1 : reached + 1].mean(), nodes[reached]):
+                self._highest.checked({**values, self._x: float(x)}, self._last)
+        else:
+            self._far.verify(shot.path[-1])

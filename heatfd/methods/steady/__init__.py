@@ -1,0 +1,1 @@
+"""Steady problems by differences, solved outright or by Newton's method."""

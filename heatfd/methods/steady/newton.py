@@ -1,0 +1,40 @@
+"""A steady problem, linear or not, by differences and Newton's method."""
+
+from heatfd.balance.build import balance_of
+from heatfd.errors import InputError
+from heatfd.grid.grid import Grid
+from heatfd.log import Log
+from heatfd.methods.method import Method, Steady
+from heatfd.methods.steady.finite_difference import above_second_order
+from heatfd.methods.steady.root_search import find_root
+from heatfd.methods.steady.well_posed import linear_equations, require_isolated
+from heatfd.problem.model import Kind, Problem
+
+
+def solve_by_newton(problem: Problem, grid: Grid, log: Log) -> Steady:
+    if grid.arithmetic.exact:
+        remedy = "Use a direct method, or leave" if problem.linear else "Leave"
+        raise InputError(
+            f"Newton's method only approaches its answer, so it is not rational. {remedy} out --fractions."
+        )
+    balance = balance_of(problem, grid)
+    if balance.linear:
+        linear_equations(balance, log)
+    root = find_root(problem, balance, log)
+    balance.verify(root.values, 0.0)
+    if not balance.linear:
+        require_isolated(balance, root.values, log)
+    return Steady(root.values, balance, {"iterations": root.iterations, "residual": root.residual})
+
+
+NEWTON = Method(
+    name="newton",
+    label="Finite differences (Newton's method)",
+    aliases=("newton-raphson",),
+    kinds=(Kind.BOUNDARY_VALUE, Kind.STEADY_PLATE),
+    formula="F[i] = F(x[i], u[i], (u[i+1] - u[i-1])/(2h), δ²u[i]/h²); solve J Δ = -F and add Δ to u",
+    orders="h²",
+    stability="",
+    algorithm=solve_by_newton,
+    obstacle=above_second_order,
+)

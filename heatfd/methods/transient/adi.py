@@ -1,0 +1,39 @@
+"""Peaceman–Rachford: half a step implicit along x, then half a step implicit along y."""
+
+from itertools import product
+
+import numpy as np
+
+from heatfd.arithmetic import Array
+from heatfd.methods.method import Method, Scheme
+from heatfd.methods.transient.peaceman_rachford import HalfSteps
+from heatfd.problem.model import Kind, Options, Problem
+from heatfd.stepping.spectrum import Spectrum
+
+
+def _amplification(options: Options, k: float, spectrum: Spectrum) -> Array:
+    z = k / 2 * np.array(list(product(*([line.fastest, line.slowest[0]] for line in spectrum.by_axis()))))
+    return np.asarray(((1 + z) / (1 - z)).prod(axis=1))
+
+
+def _obstacle(problem: Problem) -> str | None:
+    if len(problem.axes) != 2:
+        return "it takes two dimensions"
+    if any(axis.periodic for axis in problem.axes):
+        return "it takes no periodic edges"
+    return None if problem.linear else "the problem is nonlinear"
+
+
+ADI = Method(
+    name="adi",
+    label="ADI (Peaceman–Rachford)",
+    aliases=("peaceman-rachford",),
+    kinds=(Kind.TRANSIENT_PLATE,),
+    formula="u* - (r_x/2) δ_x²u* = u[n] + (r_y/2) δ_y²u[n]; u[n+1] - (r_y/2) δ_y²u[n+1] = u* + (r_x/2) δ_x²u*",
+    orders="k², h²",
+    stability="always; rings at large r",
+    algorithm=Scheme(
+        lambda problem, stepper, k: HalfSteps(stepper, k).step, _amplification, may_ring=lambda options: True
+    ),
+    obstacle=_obstacle,
+)

@@ -1,0 +1,85 @@
+"""The properties of a layer or a block."""
+
+import math
+from collections.abc import Callable
+
+from heatfd.arithmetic import Real
+from heatfd.formula.exact import value_at
+from heatfd.formula.tree import ZERO, Formula, Node, choice, number, substitute, symbol
+from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.model import Bound, Material, Melting
+
+UNKNOWN = "T"
+MATERIAL_KEYS = ("conductivity", "density", "specific_heat", "source", "latent_heat", "melting_point", "phase")
+_JUST_ABOVE_ZERO = math.ulp(0.0)
+
+
+def property_formula(entry: Entry) -> Formula:
+    """A formula in position, t and T."""
+    return entry.formula({UNKNOWN, *entry.scope.variables.coordinates})
+
+
+def bounded(entry: Entry, bounds: list[Bound], demand: str, lowest: float, highest: float = math.inf) -> Formula:
+    """A property that must keep to a range. A constant is checked now; anything else joins `bounds`."""
+    formula = property_formula(entry)
+    if formula.tree.symbols:
+        bounds.append(Bound(formula, demand, lowest, highest))
+    elif not lowest <= float(value_at(formula.tree, {})) <= highest:
+        raise entry.fault(f"it must be {demand}.")
+    return formula
+
+
+def read_material(table: Entries, label: str) -> Material:
+    transient = table.scope.variables.transient
+    bounds: list[Bound] = []
+
+    def positive(key: str, example: str) -> Formula:
+        return bounded(table.need(key, example), bounds, "above 0", _JUST_ABOVE_ZERO)
+
+    conductivity = bounded(table.need("conductivity", "45"), bounds, "0 or more", 0)
+    storage = [
+        positive(key, example)
+        for key, example in (("density", "7800"), ("specific_heat", "460"))
+        if transient or key in table
+    ]
+    capacity = melting = None
+    if transient:
+        density, heat = storage
+        capacity = Formula(f"{density.key} × specific_heat", f"{density.text} × {heat.text}", density.tree * heat.tree)
+        melting = _read_melting(table, positive)
+        if melting and melting.solidus < melting.liquidus:
+            capacity = capacity.derived(capacity.tree + _mushy_capacity(melting))
+    source = table.get("source")
+    heating = property_formula(source) if source else Formula("source", "0", ZERO)
+    return Material(label, conductivity, capacity, heating, tuple(bounds), melting)
+
+
+def _read_melting(table: Entries, positive: Callable[[str, str], Formula]) -> Melting | None:
+    if "latent_heat" not in table and "melting_point" not in table:
+        table.refuse(("phase",), "nothing here melts. Add latent_heat and melting_point, or remove it.")
+        return None
+    entry, point = table.need("latent_heat", "334000"), table.need("melting_point", "0")
+    latent = entry.number(lambda value: value >= 0, "0 or more")
+    limits = point.items(2, "the solidus and the liquidus") if isinstance(point.value, list) else [point, point]
+    solidus, liquidus = (limit.number() for limit in limits)
+    if liquidus < solidus:
+        raise point.fault("the liquidus is below the solidus. Give the lower temperature first.")
+    phase = table.get("phase")
+    word = phase.word(("solid", "liquid")) if phase else None
+    if not latent:
+        return None
+    density = positive("density", "1000").tree
+    if "t" in density.symbols:
+        raise entry.fault("the density varies in time, so the mass that melts is not fixed. Make it constant in t.")
+    middle: Real = (solidus + liquidus) / 2
+    heat = entry.with_tree(substitute(density, {UNKNOWN: number(middle)}) * number(latent))
+    return Melting(heat, solidus, liquidus, word)
+
+
+def _mushy_capacity(melting: Melting) -> Node:
+    """The latent heat, spread evenly from the solidus to the liquidus."""
+    temperature = symbol(UNKNOWN)
+    inside = Node(
+        "and", Node("<=", number(melting.solidus), temperature), Node("<=", temperature, number(melting.liquidus))
+    )
+    return choice(inside, melting.heat.tree / number(melting.liquidus - melting.solidus), ZERO)

@@ -1,0 +1,80 @@
+"""The time levels of a run."""
+
+import math
+from fractions import Fraction
+
+from heatfd import limits
+from heatfd.arithmetic import Arithmetic, Real, Value, nearly_equal, plain, tidy
+from heatfd.errors import InputError
+from heatfd.problem.grid import count_steps
+from heatfd.problem.model import Problem
+
+_DEFAULT_RATIO = Fraction(1, 2)
+
+
+class Clock:
+    """`alpha` and `h` are those that make the mesh ratio r = αk/h². `diffusivities` are those pairs, by region and
+    axis.
+    """
+
+    def __init__(
+        self, problem: Problem, diffusivities: list[list[tuple[Value, Value]]], arithmetic: Arithmetic
+    ) -> None:
+        timing = problem.timing
+        self.by_axis = max(diffusivities, key=lambda pairs: max(alpha / h**2 for alpha, h in pairs))
+        alpha, h = max(self.by_axis, key=lambda pair: pair[0] / pair[1] ** 2)
+        self.alpha, self.h = alpha, h
+        self.ratio_is_default = timing.k is None and timing.r is None
+        pace = _rational(alpha) / _rational(h) ** 2
+        if timing.k is None and not pace:
+            raise InputError("the diffusivity is 0 everywhere at t = 0, so r cannot set the time step. Give k.")
+        k = timing.k or _rational((timing.r or _DEFAULT_RATIO) / pace)
+        if not (1e-290 < k < 1e290 and k * pace < 1e290):
+            raise InputError("the time step or the mesh ratio is too extreme for the arithmetic. Change the units.")
+        if timing.k and timing.r and not nearly_equal(timing.r, k * pace):
+            raise InputError(
+                f"k = {plain(k)} and r = {plain(timing.r)} disagree: that k makes r = {plain(k * pace)}. "
+                "Keep one of them."
+            )
+        self.steps = count_steps(timing, k)
+        # With a stop rule the count is only an upper bound, so the limit is applied as the run goes.
+        if problem.stop is None or self.steps > 2**53:
+            limits.require_work(problem.node_count, self.steps)
+        self.step_size: Real = tidy(timing.t_end / self.steps) if timing.t_end else k
+        if not math.isfinite(float(self.step_size) * self.steps):
+            raise InputError("steps × k is too large for the arithmetic. Change the units.")
+        self.k: Value = arithmetic.number(self.step_size, "k")
+        self.r: Real = _rational(self.step_size * pace)
+        whole = isinstance(self.step_size, Fraction) and not arithmetic.exact and self.step_size.denominator < 2**200
+        self._top: Value
+        self._top, self._bottom = self.step_size.as_integer_ratio() if whole else (self.k, 1)
+
+    def time(self, level: Value) -> Value:
+        """level × k, rounded once: never a running sum."""
+        return level * self._top / self._bottom
+
+    @property
+    def end(self) -> Value:
+        return self.time(self.steps)
+
+    def position(self, t: Real) -> Real:
+        """A time as a level's number, with a fraction if it lies between two."""
+        return min(t / self.step_size, 2 * self.steps)
+
+    def level_at(self, t: Value) -> int:
+        """The level nearest to a time."""
+        return round(float(t / self.k))
+
+    def step_from(self, level: int) -> tuple[Value, int]:
+        """The step that leaves a level, and the level up to which it stays the same."""
+        return self.k, self.steps
+
+
+def _rational(value: Real) -> Real:
+    """The simple fraction that a float is, but for round-off, so that times print as they would be typed."""
+    value = tidy(value if isinstance(value, Fraction) else float(value))
+    if isinstance(value, float) and math.isfinite(value):
+        simple = Fraction(value).limit_denominator(100_000)
+        if math.isclose(simple, value, rel_tol=1e-15):
+            return simple
+    return value

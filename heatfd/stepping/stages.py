@@ -1,0 +1,184 @@
+"""The stages that time schemes are made of. Held nodes and Newton's method are dealt with here, so no scheme
+sees them.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from heatfd.arithmetic import Array, Value, all_finite
+from heatfd.balance.balance import Balance, Rate
+from heatfd.errors import InputError, NumericalError
+from heatfd.linalg.line_system import Trace
+from heatfd.linalg.matrix import Matrix
+from heatfd.linalg.newton import Equations, NoConvergenceError, newton, restrained_newton
+
+_Result = TypeVar("_Result")
+_Key = TypeVar("_Key")
+
+
+class Stage(Protocol):
+    """From u at time `start` to v at time `stop`, such that v - u = explicit × rate(u) + implicit × rate(v) + extra.
+
+    The two weights are times. Where the capacity varies, v - u stands for the gain in heat content.
+    """
+
+    def __call__(self, u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array: ...
+
+
+class Staged(NamedTuple):
+    """A record of one stage. `carry` is its extra, as a multiple of the gain in the stage before."""
+
+    start: Value
+    stop: Value
+    explicit: Value
+    implicit: Value
+    carry: float
+    before: Array
+    after: Array
+
+    @property
+    def middle(self) -> Value:
+        return weighted_time(self.start, self.stop, self.explicit, self.implicit)
+
+
+class StepFailedError(NumericalError):
+    """Newton's method found no new level. The time loop adds the remedy, since that depends on the method."""
+
+
+def weighted_time(start: Value, stop: Value, explicit: Value, implicit: Value) -> Value:
+    """When a stage takes a heat capacity that varies in time."""
+    return start + (stop - start) * implicit / (explicit + implicit)
+
+
+def by_time(compute: Callable[[_Key], _Result], varies: bool, any_time: _Key) -> Callable[[_Key], _Result]:
+    """Something that may depend on the time, worked out no more often than it changes."""
+    if varies:
+        return lru_cache(maxsize=3)(compute)
+    result = compute(any_time)
+    return lambda t: result
+
+
+class Stepper:
+    """Makes stages for any balance, solving each implicit one by Newton's method. `steps` is how many the run takes."""
+
+    def __init__(
+        self, balance: Balance, steps: int, tolerance: float | None, max_iterations: int | None, trace: Trace
+    ) -> None:
+        self.balance, self.steps, self.trace = balance, steps, trace
+        self._tolerance, self._max_iterations = tolerance, max_iterations
+
+    def rate(self, u: Array, t: Value) -> Array:
+        rate = self.balance.rate(u, t)
+        if not all_finite(rate) and all_finite(u):
+            self.balance.verify(u, t)
+        return rate
+
+    def matrix(self, u: Array, t: Value) -> Matrix:
+        return self.balance.jacobian(u, t)
+
+    def impose(self, u: Array, t: Value) -> None:
+        self.balance.impose(u, t)
+
+    def stage(self, explicit: Value, implicit: Value, carry: float = 0.0) -> Stage:
+        """See `Stage` and `Staged`."""
+        stage, trace = self.unrecorded_stage(explicit, implicit), self.trace
+        if trace is None:
+            return stage
+
+        def recorded(u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array:
+            v = stage(u, start, stop, extra)
+            trace(Staged(start, stop, explicit, implicit, carry, u, v))
+            return v
+
+        return recorded
+
+    def unrecorded_stage(self, explicit: Value, implicit: Value) -> Stage:
+        balance = self.balance
+        if balance.arithmetic.exact and (implicit or balance.storage.varies):
+            raise InputError(
+                "each step of this nonlinear problem needs Newton's method, whose answer is not rational. "
+                "Leave out --fractions."
+            )
+
+        def advance(u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array:
+            known: Array = explicit * self.rate(u, start) if explicit else 0 * u
+            if extra is not None:
+                known += extra
+            if not implicit and not balance.storage.varies:
+                return self.gained(u, known, stop, stop)
+            middle = weighted_time(start, stop, explicit, implicit)
+            v = self._solve(balance.rate, u, known, implicit, middle, stop)
+            if balance.is_past_pole(v, u, stop):
+                with suppress(NumericalError):  # then it is no true pole, as in sin(u)/u
+                    return self._solve(balance.fenced_rate(u), u, known, implicit, middle, stop)
+            return v
+
+        return advance
+
+    def gained(self, u: Array, gain: Array, middle: Value, stop: Value) -> Array:
+        """The state that holds this much more heat than u, with the held nodes set for the time `stop`."""
+        if self.balance.storage.varies:
+            return self._solve(self.balance.rate, u, gain, 0.0, middle, stop)
+        v: Array = u + gain
+        if self.balance.massless:
+            v[self.balance.massless] = u[self.balance.massless]
+        self.impose(v, stop)
+        return v
+
+    def _solve(self, rate_of: Rate, u: Array, known: Array, implicit: Value, middle: Value, t: Value) -> Array:
+        balance, storage, held = self.balance, self.balance.storage, self.balance.held
+        if not all_finite(known):
+            return known
+        known[held] = 0
+
+        def equations(share: float) -> Equations:
+            # A held row is its condition alone.
+            weights, wanted = np.where(held, -1.0, -share * implicit), share * known
+
+            def residual(v: Array) -> Array:
+                miss = storage.gain(u, v, middle)
+                miss[held] = 0
+                miss -= wanted
+                miss += weights * rate_of(v, t)
+                return miss
+
+            def jacobian(v: Array) -> Matrix:
+                return balance.jacobian(v, t).scaled(weights, np.where(held, 0.0, storage.capacity(v, middle)))
+
+            def steepness(v: Array) -> Array:
+                return np.asarray(np.maximum(storage.capacity(v, middle), 1))
+
+            return Equations(residual, jacobian, steepness if storage.varies else None)
+
+        v = u.copy()
+        balance.impose(v, t)
+        # If the step is too far for Newton's method, shares of it lead up to the same equations.
+        reached, stride = 0.0, 1.0
+        while reached < 1:
+            share = min(reached + stride, 1.0)
+            try:
+                v = self._root(equations(share), v, middle, self.trace if share == 1 else None)
+                reached, stride = share, 2 * stride
+            except NoConvergenceError as failure:
+                stride /= 4
+                if stride < 1e-4 * max(reached, 1e-3) or (failure.ran_out and self._max_iterations):
+                    balance.verify(v, t)
+                    raise StepFailedError(f"Newton's method did not converge: {failure}.") from None
+        return v
+
+    def _root(self, equations: Equations, v: Array, middle: Value, trace: Trace) -> Array:
+        storage, limits = self.balance.storage, (self._tolerance, self._max_iterations, self.steps)
+        if not storage.varies and not storage.plateaus:
+            return newton(equations, v, *limits, trace).values
+
+        def restrain(values: Array, update: Array) -> Array:
+            return storage.restrained(values, update, middle)
+
+        try:
+            return restrained_newton(equations, v, restrain, lambda: storage.peaked, *limits, trace).values
+        except NoConvergenceError:
+            return newton(equations, v, *limits, trace).values
