@@ -78,6 +78,12 @@ def largest(values: Value) -> float:
     return float(np.abs(floats(values)).max(initial=0.0))
 
 
+def distinct(values: Array) -> Array:
+    """In rising order, each once. NumPy's `unique` imports a module that a small run can do without."""
+    ordered = np.sort(values, axis=None)
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])
+
+
 def all_finite(values: Value) -> bool:
     return bool(np.isfinite(floats(values)).all())
 

@@ -1,6 +1,6 @@
 """The channel through which a computation speaks while it runs, without printing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 
 class Log:
@@ -35,6 +35,16 @@ class Log:
     def aside(self) -> "Log":
         """A log for a supporting run: it shows progress but keeps its messages to itself."""
         return Log(progress=self.progress)
+
+    def relay(self, aside: "Log", events: Iterable[object] = ()) -> None:
+        """Pass on what a supporting run said and traced, once it turns out to be the one that counts."""
+        for note in aside.notes:
+            self.note(note)
+        for warning in aside.warnings:
+            self.warn(warning)
+        for event in events:
+            if self.trace:
+                self.trace(event)
 
     def _say(self, level: str, kept: list[str], message: str, topic: str) -> None:
         if topic not in self._topics:

@@ -2,106 +2,139 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
+from itertools import chain, product
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, Array, Value, floats, largest, plain
+from heatfd.arithmetic import FLOATS, Array, floats, largest, plain
 from heatfd.errors import InputError
-from heatfd.formula.calculus import derivative, total_derivative
+from heatfd.formula.calculus import derivative, expanded, total_derivative
 from heatfd.formula.field import Field
-from heatfd.formula.tree import Formula, Node, number, substitute, symbol, total
+from heatfd.formula.survey import survey
+from heatfd.formula.tree import Node, number, substitute, symbol, total
 from heatfd.log import Log
-from heatfd.problem.axis import Box
+from heatfd.problem.data import Spans, on_face, spans_of
 from heatfd.problem.model import HEAT_IN, SIDES, Body, Material, Problem
-from heatfd.stepping.start import start_of
 
 _MISMATCH = 1e-3  # of the terms' size; lets a constant typed to four figures pass
 _SAMPLES = np.array([0.0137, 0.1123, 0.2791, 0.4309, 0.6083, 0.7717, 0.9419])  # off any likely corner
 
 
-def warn_if_wrong(problem: Problem, log: Log) -> None:
-    exact = problem.exact[0]
+def warn_if_wrong(problem: Problem, end: float, log: Log) -> None:
+    """`end` is the last time."""
     with suppress(InputError), np.errstate(all="ignore"):  # a formula too large to differentiate goes unchecked
-        for what, miss in _misses(problem, exact):
+        candidate = _Candidate(problem, end)
+        for what, miss in chain(candidate.misses(), candidate.misses_across_interfaces()):
             log.warn(
-                f"{exact.label} does not satisfy {what} (off by {plain(miss, 3)}), so errors measured from it mislead. "
-                "Mend it, or remove it."
+                f"{problem.exact[0].label} does not satisfy {what} (off by {plain(miss, 3)}), so errors measured from "
+                "it mislead. Mend it, or remove it."
             )
             return
 
 
-def _misses(problem: Problem, exact: Formula) -> Iterator[tuple[str, float]]:
-    variables = problem.variables
-    spans = {axis.name: tuple(map(float, axis.ends)) for axis in problem.axes}
-    if variables.transient:
-        spans["t"] = (0.0, float(start_of(problem).clock.end))
-
-    def evaluate(tree: Node, region: dict[str, tuple[float, ...]]) -> Value:
-        grids = np.meshgrid(*(span[0] + (span[-1] - span[0]) * _SAMPLES for span in region.values()))
-        return Field(exact.derived(tree), FLOATS).trial(dict(zip(region, grids, strict=True)))
-
-    def worst(values: Array) -> float:
-        return largest(floats(values)[np.isfinite(values)])
-
-    height = worst(evaluate(exact.tree, spans))
-    for what, tree, region in _requirements(problem, spans):
-        names = sorted(variables.unknowns_in(tree.symbols))
-        solution = {name: reduce(derivative, variables.along(name) or (), exact.tree) for name in names}
-        miss = worst(evaluate(substitute(tree, solution), region))
-        size = floor = 0.0
-        for name in names:
-            weight = worst(evaluate(substitute(derivative(tree, name), solution), region))
-            # At an end the terms themselves may vanish, so their size over the whole domain is the yardstick.
-            size += weight * worst(evaluate(solution[name], spans if name == variables.unknown else region))
-            floor += weight * height / np.prod([np.ptp(spans[along]) for along in variables.along(name) or ()])
-        if miss > _MISMATCH * size + 1e-6 * floor:
-            yield what, miss
+def _worst(values: Array) -> float:
+    return largest(floats(values)[np.isfinite(values)])
 
 
-def _requirements(
-    problem: Problem, spans: dict[str, tuple[float, ...]]
-) -> Iterator[tuple[str, Node, dict[str, tuple[float, ...]]]]:
-    """Each formula that must be zero, and where."""
-    variables = problem.variables
-    if problem.body:
-        yield from _body_requirements(problem, problem.body, spans)
-    for equation in problem.equations:
-        tree = equation.formula.tree
-        yield "the equation", symbol(variables.rate) - tree if variables.transient else tree, spans
-    for axis, sides in zip(problem.axes, SIDES, strict=False):
-        for end, side in zip((0, -1), sides, strict=True):
-            for condition in problem.ends.get(side, ()):
-                yield condition.label, condition.tree, spans | {axis.name: (float(axis.ends[end]),)}
-    for unknown, (initial, listed) in zip(variables.unknowns, problem.initial, strict=False):
-        if not listed:
-            yield initial.label, symbol(unknown) - initial.tree, spans | {"t": (0.0,)}
+class _Candidate:
+    def __init__(self, problem: Problem, end: float) -> None:
+        self._problem, self._variables, self._end = problem, problem.variables, end
+        self._spans = spans_of(problem, end)
+        self._exact = dict(zip(problem.variables.unknowns, problem.exact, strict=True))
+        self._height = max(_worst(self._values(symbol(name), self._spans)) for name in self._exact)
 
-
-def _body_requirements(
-    problem: Problem, body: Body, spans: dict[str, tuple[float, ...]]
-) -> Iterator[tuple[str, Node, dict[str, tuple[float, ...]]]]:
-    variables = problem.variables
-
-    def within(box: Box) -> dict[str, tuple[float, ...]]:
-        return spans | {
-            axis.name: (float(axis.segments[run[0]].start), float(axis.segments[run[-1]].end))
-            for axis, run in zip(problem.axes, box, strict=True)
+    def _values(self, tree: Node, region: Spans) -> Array:
+        """Of a formula in the unknowns and their derivatives, at samples of a region."""
+        solution = {
+            name: reduce(derivative, parts[1], self._exact[parts[0]].tree)
+            for name in tree.symbols
+            if (parts := self._variables.split(name))
         }
+        grids = np.meshgrid(*(low + (high - low) * _SAMPLES for low, high in region.values()))
+        field = Field(self._problem.exact[0].derived(substitute(tree, solution)), FLOATS)
+        return floats(field.trial(dict(zip(region, grids, strict=True))))
 
-    def flux(material: Material, axis: int) -> Node:
-        return material.conductivity.tree * symbol(variables.derivative(1, axis))
+    def misses(self) -> Iterator[tuple[str, float]]:
+        variables, spans = self._variables, self._spans
+        for what, tree, region in self._requirements():
+            size = floor = 0.0
+            for name in variables.unknowns_in(tree.symbols):
+                weight, along = _worst(self._values(derivative(tree, name), region)), variables.along(name) or ()
+                # At an end the terms themselves may vanish, so their size over the whole domain is the yardstick.
+                size += weight * _worst(self._values(symbol(name), region if along else spans))
+                floor += weight * self._height / np.prod([np.ptp(spans[each]) for each in along])
+            if (miss := _worst(self._values(tree, region))) > _MISMATCH * size + 1e-6 * floor:
+                yield what, miss
 
-    for material, box in body.parts:
-        conducted = [
-            total_derivative(flux(material, axis), name, variables) for axis, name in enumerate(variables.space)
-        ]
-        spreading = number(body.power) * flux(material, 0) / symbol(variables.space[0])
-        tree = total([*conducted, spreading, material.source.tree])
-        if material.capacity:
-            tree -= material.capacity.tree * symbol(variables.rate)
-        yield f"the heat equation in {material.label}", tree, within(box)
-    for surface, box, axis, side in body.faces:
-        conducted_in, name = flux(body.material_in(box), axis), variables.space[axis]
-        tree = substitute(surface.condition.tree, {HEAT_IN: conducted_in if side else -conducted_in})
-        yield surface.condition.label, tree, within(box) | {name: (within(box)[name][side],)}
+    def _requirements(self) -> Iterator[tuple[str, Node, Spans]]:
+        """Each formula that must be zero, and where."""
+        problem, variables, spans = self._problem, self._variables, self._spans
+        if problem.body:
+            yield from self._body_requirements(problem.body)
+        for unknown, equation in zip(variables.unknowns, problem.equations, strict=False):
+            tree = equation.formula.tree
+            yield "the equation", symbol(f"{unknown}_t") - tree if variables.transient else tree, spans
+        for axis, sides in zip(problem.axes, SIDES, strict=False):
+            for end, side in zip((0, -1), sides, strict=True):
+                for condition in problem.ends.get(side, ()):
+                    yield condition.label, condition.tree, on_face(spans, axis.name, end)
+        for unknown, (initial, listed) in zip(variables.unknowns, problem.initial, strict=False):
+            if not listed:
+                yield initial.label, symbol(unknown) - initial.tree, on_face(spans, "t", 0)
+
+    def _flux(self, material: Material, axis: int) -> Node:
+        return material.conductivity.tree * symbol(self._variables.derivative(1, axis))
+
+    def _body_requirements(self, body: Body) -> Iterator[tuple[str, Node, Spans]]:
+        variables, within = self._variables, partial(spans_of, self._problem, self._end)
+        for material, box in body.parts:
+            conducted = [
+                total_derivative(self._flux(material, axis), name, variables)
+                for axis, name in enumerate(variables.space)
+            ]
+            spreading = number(body.power) * self._flux(material, 0) / symbol(variables.space[0])
+            tree = total([*conducted, spreading, material.source.tree])
+            if material.capacity:
+                tree -= material.capacity.tree * symbol(variables.rate)
+            yield f"the heat equation in {material.label}", tree, within(box)
+        for surface, box, axis, side in body.faces:
+            conducted_in = self._flux(body.material_in(box), axis)
+            tree = substitute(surface.condition.tree, {HEAT_IN: conducted_in if side else -conducted_in})
+            yield surface.condition.label, tree, on_face(within(box), variables.space[axis], side)
+
+    def misses_across_interfaces(self) -> Iterator[tuple[str, float]]:
+        """Neither the flux nor, but for a contact resistance, the temperature may jump."""
+        unknown = symbol(self._variables.unknown)
+        for name, region, fluxes, resistance in self._interfaces():
+            place, length = region[name][0], np.ptp(self._spans[name])
+            sides = [region | {name: (at, at)} for at in (place - 1e-9 * length, place + 1e-9 * length)]
+            below, above = map(self._values, fluxes, sides)
+            floor = 1e-6 * _worst(self._values(fluxes[0], self._spans))
+            if (miss := _worst(above - below)) > _MISMATCH * (_worst(above) + _worst(below)) + floor:
+                yield f"the balance of heat across {name} = {plain(place)}", miss
+            step = self._values(unknown, sides[1]) - self._values(unknown, sides[0]) - resistance * below
+            if (miss := _worst(step)) > _MISMATCH * self._height:
+                yield f"the match of temperatures across {name} = {plain(place)}", miss
+
+    def _interfaces(self) -> Iterator[tuple[str, Spans, list[Node], float]]:
+        """The coordinate across each, its region, the flux below and above it, and its contact resistance."""
+        problem, variables = self._problem, self._variables
+        for axis, name in enumerate(variables.space):
+            for lower, upper in product(problem.body.parts, repeat=2) if problem.body else ():
+                shared = tuple(
+                    range(max(a[0], b[0]), min(a.stop, b.stop)) for a, b in zip(lower.box, upper.box, strict=True)
+                )
+                if lower.box[axis].stop == upper.box[axis].start and sum(map(bool, shared)) == len(shared) - 1:
+                    box = tuple(run or own for run, own in zip(shared, lower.box, strict=True))
+                    fluxes = [self._flux(part.material, axis) for part in (lower, upper)]
+                    region = on_face(spans_of(problem, self._end, box), name, -1)
+                    yield name, region, fluxes, float(lower.material.contact_resistance)
+            if len(problem.equations) == 1 and problem.order == 2:
+                terms, (low, high) = problem.equations[0].terms.tree, self._spans[name]
+                insides = [expanded(part.args[0]) for part in terms.walk() if (part.op, part.name) == ("bracket", name)]
+                slope = variables.derivative(1, axis)
+                flux = total([each for each in insides if slope in each.symbols] or [symbol(slope)])
+                for place in survey(flux + problem.exact[0].tree, name, low, high).breaks[:20].tolist():
+                    if low < place < high:
+                        yield name, self._spans | {name: (place, place)}, [flux, flux], 0.0

@@ -38,7 +38,7 @@ def closed_form(problem: Problem, sampler: Sampler, log: Log) -> Reference | Non
         return _first_level(sampler)
 
     if problem.exact:
-        warn_if_wrong(problem, log)
+        warn_if_wrong(problem, float(sampler.run.clock.end) if sampler.run.march else 0.0, log)
         exact = Field(problem.exact[0], FLOATS, dict(zip(problem.variables.space, coordinates, strict=True)))
 
         def from_formula(t: Value) -> Array:

@@ -1,11 +1,12 @@
 """How each time scheme would behave on this problem."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from heatfd.arithmetic import FLOATS, ROUND_OFF
+from heatfd.arithmetic import FLOATS, ROUND_OFF, plain
 from heatfd.errors import InputError
 from heatfd.log import Log
 from heatfd.methods import registry
@@ -42,7 +43,10 @@ def stability_of(problem: Problem, method: Method, k: float, found: Sequence[Spe
         factors = np.concatenate([scheme.amplification(options, k, spectrum) for spectrum in found])
     # A factor that is negative or complex turns a mode's sign from step to step.
     oscillates = bool(((factors.real < -ROUND_OFF) | (np.abs(factors.imag) > ROUND_OFF)).any())
-    return Stability(method, limit, float(np.nanmax(np.abs(factors), initial=0)), oscillates, not is_past(k, limit))
+    amplification = float(np.nanmax(np.abs(factors), initial=0))
+    # A source may rightly make the solution grow, but a scheme that makes it grow much faster is not following it.
+    outruns = amplification > 2 and math.log(amplification / 2) > k * max(spectrum.slowest for spectrum in found)
+    return Stability(method, limit, amplification, oscillates, not is_past(k, limit) and not outruns)
 
 
 def study_stability(problem: Problem, log: Log) -> StabilityStudy:
@@ -53,5 +57,10 @@ def study_stability(problem: Problem, log: Log) -> StabilityStudy:
     if not problem.linear:
         log.note("the problem is nonlinear: these figures are for its initial state, and may change as it runs.")
     found, k = spectra(problem, start), float(start.clock.k)
+    if (growth := max(spectrum.slowest - 1e3 * spectrum.noise for spectrum in found)) > 0:
+        log.note(
+            f"the solution itself can grow, by a factor of {plain(math.exp(min(k * growth, 700)), 4)} in a step, so a "
+            "stable method may have an amplification above 1."
+        )
     schemes = [method for method in registry.applicable(problem) if not method.scheme.closed_form]
     return StabilityStudy(problem, start.clock, [stability_of(problem, method, k, found) for method in schemes])

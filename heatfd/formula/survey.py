@@ -32,6 +32,7 @@ class Survey(NamedTuple):
     moving: Array  # where it does so for some of the values tried for them
     near_centres: Array  # ever closer to each place where it may spike
     points: Array
+    centres: Array  # those places themselves
 
 
 def survey(tree: Node, name: str, low: float, high: float, others: Sequence[Mapping[str, float]] = ({},)) -> Survey:
@@ -88,6 +89,7 @@ class _Scan:
         self._breaks: list[Array] = []
         self._moving: list[Array] = []
         self._centres: list[Array] = []
+        self._near_centres: list[Array] = []
 
     def look(
         self, part: Node, argument: Node, fixed: Mapping[str, float], levels: Array | None, breaks: bool, alone: bool
@@ -153,7 +155,8 @@ class _Scan:
         if closeness and len(centres):
             distances = self._span * np.concatenate([-_CLOSER, [0], _CLOSER])
             near = (centres[:_MOST_CENTRES, None] + distances).ravel()
-            self._centres.append(near)
+            self._centres.append(centres[:_MOST_CENTRES])
+            self._near_centres.append(near)
             self._add(near)
 
     def _add(self, places: Array) -> None:
@@ -168,4 +171,5 @@ class _Scan:
     def result(self) -> Survey:
         breaks = self._within(self._breaks)
         breaks = breaks[np.diff(breaks, prepend=-np.inf) > 4 * beside(breaks, self._span)]
-        return Survey(breaks, self._within(self._moving), self._within(self._centres), self._points)
+        moving, near, centres = map(self._within, (self._moving, self._near_centres, self._centres))
+        return Survey(breaks, moving, near, self._points, centres)

@@ -38,7 +38,7 @@ def diagonalised(matrix: Tridiagonal) -> tuple[Array, Array, Array]:
 
 def extreme_eigenvalues(matrix: Entries, lowest: bool) -> Array:
     """The real parts of the two lowest, or of the two highest, the more extreme first."""
-    if matrix.size <= _DENSE_SIZE:
+    if matrix.size <= _DENSE_SIZE // 4:  # unsymmetric, and so much slower
         found = np.sort(np.linalg.eigvals(matrix.dense()).real)
         return (found if lowest else found[::-1])[[0, min(1, len(found) - 1)]]
     from scipy.sparse import diags

@@ -56,13 +56,17 @@ def is_consistent(weights: Array, rhs: Array) -> bool:
     return bool(abs(terms.sum()) <= slack)
 
 
+class SingularProblemError(NumericalError):
+    """A steady problem has no solution, or many."""
+
+
 def singular_problem(consistent: bool) -> NumericalError:
     if consistent:
-        return NumericalError(
+        return SingularProblemError(
             "the problem is singular: it has a whole family of solutions, as far as the arithmetic can tell. "
             "Give the value itself at one end or edge, to single one out."
         )
-    return NumericalError(
+    return SingularProblemError(
         "the problem is singular, and has no solution: the equation and its conditions contradict each other "
         "(with slopes alone, the heat in must balance the heat out). Check them, or give the value at one end or edge."
     )

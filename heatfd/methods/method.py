@@ -16,6 +16,7 @@ from heatfd.stepping.stages import Stepper
 # From the times that a step starts and stops at, the level before and the level itself, to the next in a new array.
 Step: TypeAlias = Callable[[Value, Value, Array, Array], Array]
 
+VISIBLE, SLIGHT = 1e-4, 5e-3  # overshoots: the least that shows in a table, and one that passes at once
 TRANSIENT = (Kind.TRANSIENT, Kind.TRANSIENT_PLATE)
 
 
@@ -27,7 +28,8 @@ class Scheme(NamedTuple):
     limit: Callable[[Options, Spectrum], float] = lambda options, spectrum: math.inf  # the largest stable k
     order: Callable[[Options], int] = lambda options: 2  # in k, as k and h shrink together
     caution: Callable[[Balance, Clock, Spectrum], str | None] = lambda balance, clock, spectrum: None
-    may_ring: Callable[[Options], bool] = lambda options: False
+    # How far beyond the data, as a share of their range, its values may go before that is called ringing.
+    overshoot: Callable[[Options], float] = lambda options: SLIGHT
     parameters: Callable[[Options], dict[str, Real]] = lambda options: {}  # for the heading
     three_level: bool = False
     closed_form: bool = False  # it reaches any level without those before

@@ -6,6 +6,7 @@ from typing import Any
 
 from heatfd.errors import InputError, closest, listing, shortened, suggestion
 from heatfd.formula.variables import spelt_out
+from heatfd.log import Log
 from heatfd.problem.model import Kind
 from heatfd.text.toml import parse_value
 
@@ -91,10 +92,11 @@ def require_applicable(document: Mapping[str, Any], kind: Kind) -> None:
             )
 
 
-def override(document: dict[str, Any], settings: Iterable[str]) -> list[str]:
+def override(document: dict[str, Any], settings: Iterable[str], log: Log) -> list[str]:
     """Apply KEY=VALUE settings in place. Returns the constants that they introduce."""
     changed: set[str] = set()
     introduced = []
+    earlier: dict[tuple[str, ...], str] = {}
     for setting in settings:
         path, equals, text = setting.partition("=")
         if not equals or not text.strip():
@@ -103,6 +105,10 @@ def override(document: dict[str, Any], settings: Iterable[str]) -> list[str]:
         _refuse_constant(document, first)
         key = _known(first)
         value = text if key == "title" else parse_value(text)
+        place = (key, *map(spelt_out if key in ("constants", "tables") else _folded, rest))
+        if place in earlier:
+            log.warn(f"--set gives {path.strip()} twice, as {earlier[place]} and {text}. The last is used.")
+        earlier[place] = text
         if rest:
             table = _inner_table(document, key, rest, path)
             same = spelt_out if key in ("constants", "tables") else _folded

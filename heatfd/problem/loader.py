@@ -39,7 +39,7 @@ def load_file(path: Path | None, log: Log, settings: Iterable[str] = ()) -> Prob
 def load_text(text: str, log: Log, settings: Iterable[str] = (), path: Path | None = None) -> Problem:
     require_size(len(text), limits.PROBLEM_BYTES, "the problem")
     document = keys.normalised(parse_toml(plain_lines(text), log))
-    introduced = keys.override(document, settings)
+    introduced = keys.override(document, settings, log)
     entries = Entries(document, Scope())
     definitions = Definitions(entries)
     definitions.evaluate(path.parent if path else Path(), log)

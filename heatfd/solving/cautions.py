@@ -4,15 +4,23 @@ import math
 from decimal import ROUND_DOWN, Context
 from functools import cached_property
 
-from heatfd.arithmetic import ROUND_OFF, Value, plain
+import numpy as np
+
+from heatfd.arithmetic import ROUND_OFF, Array, Value, floats, plain
 from heatfd.errors import InputError
+from heatfd.grid.grid import Grid
 from heatfd.log import Log
 from heatfd.methods.method import Method, Steady
+from heatfd.problem.data import Timeline
 from heatfd.problem.model import Problem
+from heatfd.solving.missed_data import warn_of_missed_places, warn_of_missed_times
+from heatfd.solving.thin_layers import warn_of_thin_layer, warn_of_thin_skin
+from heatfd.solving.wrong_signs import warn_of_wrong_signs
+from heatfd.stepping.clock import Clock
 from heatfd.stepping.spectrum import Spectrum, spectrum_of
 from heatfd.stepping.start import Start
 
-_SURVEYS = 16  # times at which rows that vary are examined before the run
+_EVEN_TIMES = 16  # at which rows that vary are examined, besides those at which their data are extreme
 
 
 def rounded_down(value: float) -> str:
@@ -28,7 +36,7 @@ class Cautions:
     """Judges a method's step against the rows of a transient problem."""
 
     def __init__(self, problem: Problem, method: Method, start: Start, log: Log) -> None:
-        self._problem, self._method, self._log = problem, method, log
+        self._problem, self._method, self.log = problem, method, log
         self._start = start
 
     @cached_property
@@ -39,15 +47,41 @@ class Cautions:
         (balance, initial, clock), scheme = self._start, self._method.scheme
         if scheme.closed_form:
             return
+        warn_of_wrong_signs(self._problem, balance, initial, self.log)
         if balance.linear and balance.varies and not self._problem.stop:
             # Data that run out, as a log may, should stop the run before it prints a line.
             balance.verify(0 * initial, clock.end)
-        for spectrum in sorted(self.spectra, key=lambda spectrum: scheme.limit(self._problem.options, spectrum)):
-            self.warn_of(spectrum)
+        if not self._problem.fitted:
+            warn_of_missed_places(self._problem, balance.grid, float(clock.end), self.log)
+        if not self._problem.stop:
+            self.warn_of_missed_times(clock.steps)
+        for spectrum in sorted(self.spectra, key=self._limit):
+            self.warn_of(spectrum, initial, balance.zero)
 
-    def warn_of(self, spectrum: Spectrum, when: str = "") -> None:
-        (balance, _, clock), method, log = self._start, self._method, self._log
-        k, limit = float(clock.k), method.scheme.limit(self._problem.options, spectrum)
+    def warn_of_missed_times(self, last: int) -> None:
+        clock = self._start.clock
+        if self._start.balance.varies and last and not self._problem.fitted:
+            warn_of_missed_times(self._problem, clock, float(clock.time(last)), self.log)
+
+    def warn_after_run(self, last: int, u: Array) -> None:
+        if self._method.scheme.closed_form or self._problem.fitted:
+            return
+        if self._problem.stop:
+            self.warn_of_missed_times(last)
+        warn_of_thin_skin(self._start, last, u, self.log)
+
+    def _limit(self, spectrum: Spectrum) -> float:
+        """The largest stable k; or infinity if a cheap bound shows that the run's k is below it."""
+        scheme, (balance, _, clock) = self._method.scheme, self._start
+        if not scheme.three_level and not balance.contents.convects and float(clock.k) * spectrum.decay_bound <= 2:
+            return math.inf
+        return scheme.limit(self._problem.options, spectrum)
+
+    def warn_of(self, spectrum: Spectrum, u: Array, t: Value) -> None:
+        """`spectrum` is that of the state `u`."""
+        when = f"by t = {plain(t)}, " if t else ""
+        (balance, _, clock), method, log = self._start, self._method, self.log
+        k, limit = float(clock.k), self._limit(spectrum)
         if limit == 0:
             log.warn(
                 f"{method.name} is unstable for every r: errors grow at each step. Use dufort-frankel or "
@@ -63,14 +97,21 @@ class Cautions:
             )
         if caution := method.scheme.caution(balance, clock, spectrum):
             log.warn(caution, topic="scheme")
-        if k * spectrum.growth_bound > 1 and k * spectrum.slowest > 1:
+        if k * spectrum.growth_bound > 1 and k * self._feedback(spectrum, u, t) > 1 and k * spectrum.slowest > 1:
             log.warn(
                 f"{when}the solution can grow by a factor of e in a time of {plain(1 / spectrum.slowest, 3)}, "
                 f"which k = {plain(k)} cannot follow. Use a much smaller k.",
                 topic="growth",
             )
         if balance.contents.convects:
-            _warn_of_convection(self._problem, spectrum, log)
+            _warn_of_convection(self._problem, balance.grid, spectrum, log)
+
+    def _feedback(self, spectrum: Spectrum, u: Array, t: Value) -> float:
+        """Taken where the body is uniform, since a conductivity that varies makes no heat however its rows look."""
+        balance = self._start.balance
+        if balance.linear or balance.arithmetic.exact or balance.grid.unknowns > 1:
+            return spectrum.feedback
+        return max(spectrum_of(balance, 0 * u + value, t).feedback for value in np.linspace(u.min(), u.max(), 5))
 
 
 def spectra(problem: Problem, start: Start) -> list[Spectrum]:
@@ -78,7 +119,8 @@ def spectra(problem: Problem, start: Start) -> list[Spectrum]:
     balance, initial, clock = start
     varies = balance.linear and (balance.rows_vary or any(face.slope_varies for face in balance.faces))
     found = []
-    for level in sorted({clock.steps * i // _SURVEYS for i in range(_SURVEYS + 1)}) if varies else [0]:
+    even = {clock.steps * i // _EVEN_TIMES for i in range(_EVEN_TIMES + 1)}
+    for level in sorted(even | extreme_levels(problem, clock)) if varies else [0]:
         t = clock.time(level)
         try:
             if level:
@@ -90,13 +132,38 @@ def spectra(problem: Problem, start: Start) -> list[Spectrum]:
     return found
 
 
-def warn_after_steady(problem: Problem, steady: Steady, log: Log) -> None:
-    if steady.balance and steady.balance.contents.convects:
-        _warn_of_convection(problem, spectrum_of(steady.balance, steady.values, steady.balance.zero), log)
+def extreme_levels(problem: Problem, clock: Clock) -> set[int]:
+    """Those at which some datum is at its most or least."""
+    return set(map(clock.level_at, Timeline(problem, float(clock.end), clock.times_near).extremes()))
 
 
-def _warn_of_convection(problem: Problem, spectrum: Spectrum, log: Log) -> None:
-    peclet, axis = max((numbers.max(initial=0), axis) for axis, numbers in enumerate(spectrum.peclet))
+def warn_after_steady(problem: Problem, grid: Grid, steady: Steady, log: Log) -> None:
+    balance = steady.balance
+    if not problem.fitted:
+        warn_of_missed_places(problem, grid, 0.0, log)
+    if balance and balance.contents.convects:
+        _warn_of_convection(problem, grid, spectrum_of(balance, steady.values, balance.zero), log)
+    if balance and not problem.fitted:
+        warn_of_thin_layer(problem, balance, steady.values, log)
+    if balance:
+        warn_of_wrong_signs(problem, balance, steady.values, log)
+
+
+def _convective(problem: Problem, grid: Grid, spectrum: Spectrum, axis: int) -> Array:
+    """The cell Péclet numbers, but for those beside an axis, where T_r/r is geometry and carries nothing along."""
+    numbers, line = spectrum.peclet[axis], problem.axes[axis]
+    if not any(line.name in equation.formula.tree.symbols for equation in problem.equations):
+        return numbers
+    nodes, at = floats(grid.nodes[axis]), grid.lines_of(spectrum.regular_rows)[axis]
+    from_origin = np.abs(nodes / np.gradient(nodes))[at]
+    return np.asarray(numbers[(from_origin > 2.5) | (numbers * from_origin > 3.5)])
+
+
+def _warn_of_convection(problem: Problem, grid: Grid, spectrum: Spectrum, log: Log) -> None:
+    if problem.fitted or max(numbers.max(initial=0) for numbers in spectrum.peclet) <= 2 + ROUND_OFF:
+        return
+    axes = range(len(problem.axes))
+    peclet, axis = max((_convective(problem, grid, spectrum, axis).max(initial=0), axis) for axis in axes)
     if peclet <= 2 + ROUND_OFF:
         return
     difference = problem.options.first_derivative

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from heatfd import limits
 from heatfd.arithmetic import Array, Value, all_finite, plain
 from heatfd.balance.balance import Balance
-from heatfd.errors import NumericalError
+from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method, Step
 from heatfd.problem.model import Problem
 from heatfd.solving.cautions import Cautions
+from heatfd.solving.ringing import RangeWatcher
 from heatfd.solving.stopping import Stopper
-from heatfd.solving.watchers import RangeWatcher, Watcher, nonlinear_watcher
+from heatfd.solving.watchers import NonlinearWatcher, Watcher
 from heatfd.stepping.linear import LinearStepper
 from heatfd.stepping.stages import StepFailedError, Stepper
 from heatfd.stepping.start import Start
@@ -23,6 +25,7 @@ from heatfd.stepping.start import Start
 # Overflow and progress are looked at once in so many node updates; a look costs as much as an explicit step.
 _BLOCK = 500_000
 _LONGEST_BLOCK = 500
+_RETRIES = 16  # shorter steps, to see whether a failure comes of the length of one
 
 
 def stepper_of(problem: Problem, balance: Balance, steps: int, log: Log) -> Stepper:
@@ -49,9 +52,9 @@ class March:
         if self.balance.arithmetic.exact:
             self._watchers.append(self._watch_growth)
         if not self.balance.linear:
-            self._watchers.append(nonlinear_watcher(start, cautions, log))
-        if RangeWatcher.is_needed(problem, method, start, cautions):
-            self._watchers.append(RangeWatcher(method, start, log))
+            self._watchers.append(NonlinearWatcher(problem, method, start, cautions))
+        if RangeWatcher.is_needed(problem, method, start, cautions, log):
+            self._watchers.append(RangeWatcher(problem, method, start, log))
         self.stopper = Stopper(problem, start, log) if problem.stop else None
         if self.stopper:
             self._watchers.append(self.stopper)
@@ -93,6 +96,8 @@ class March:
                 if not all_finite(self.values):
                     raise self._overflow(*saved)
                 self._log.progress(self.level / self.last)
+                if self.level == self.last:
+                    self.cautions.warn_after_run(self.last, self.values)
 
     def _run(self, target: int) -> None:
         (step, until), watchers, stops = self._step_from(self.level), self._watchers, False
@@ -101,15 +106,18 @@ class March:
         try:
             for level in range(self.level + 1, min(target, until) + 1):
                 start, stop = stop, time(level)
-                previous, u = u, step(start, stop, previous, u)
+                new = step(start, stop, previous, u)
                 for watch in watchers:
-                    stops |= watch(level, previous, u)
+                    stops |= watch(level, u, new)
+                previous, u = u, new
                 if stops:
                     self.last = level
                     break
         except NumericalError as error:
-            remedy = self._remedy() if isinstance(error, StepFailedError) else ""
+            remedy = self._remedy() if isinstance(error, StepFailedError) else self._overshot(level, u)
             raise NumericalError(f"{self._at(level)}: {error}{remedy}") from None
+        except InputError as error:
+            raise InputError(f"{error}{self._overshot(level, u)}") from None
         self.level, self._previous, self.values = level, previous, u
 
     def _remedy(self) -> str:
@@ -117,6 +125,25 @@ class March:
         opening = "Raise max_iterations, or try" if self._problem.options.max_iterations else "Try"
         other = "" if self._method.name == "laasonen" else ", or laasonen"
         return f" {opening} a smaller k{other}; if that fails too, the solution may blow up about now."
+
+    def _overshot(self, level: int, u: Array) -> str:
+        """A sentence that blames k, if the step from `u` that failed goes well in shorter steps that
+        cannot overshoot.
+        """
+        if self.balance.linear or self.balance.arithmetic.exact or self._method.name == "laasonen":
+            return ""
+        times = np.linspace(self.clock.time(level - 1), self.clock.time(level), _RETRIES + 1).tolist()
+        stage = Stepper(self.balance, _RETRIES, None, None, None).stage(0.0, times[1] - times[0])
+        try:
+            for start, stop in pairwise(times):
+                u = stage(u, start, stop)
+                self.balance.verify(u, stop)
+        except HeatfdError:
+            return ""
+        return (
+            f" This comes of a step of k = {plain(times[-1] - times[0])}, in which {self._method.name} overshoots; "
+            "use a smaller k, or laasonen."
+        )
 
     def _at(self, level: int) -> str:
         return f"at step {level:,} (t = {plain(self.clock.time(level))})"

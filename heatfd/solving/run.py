@@ -6,7 +6,8 @@ from heatfd.arithmetic import FLOATS, Arithmetic, Array, Real, Value, all_finite
 from heatfd.balance.balance import Balance
 from heatfd.balance.build import grid_of
 from heatfd.balance.singular_ends import conditions_that_cannot_hold
-from heatfd.errors import NumericalError
+from heatfd.errors import HeatfdError, NumericalError
+from heatfd.linalg.singular import SingularProblemError
 from heatfd.log import Log
 from heatfd.methods.method import Method, Scheme, Steady
 from heatfd.problem.model import Problem
@@ -14,6 +15,8 @@ from heatfd.solving.cautions import warn_after_steady
 from heatfd.solving.march import March
 from heatfd.stepping.clock import Clock
 from heatfd.stepping.start import start_of
+
+_RETRIED_NODES = 100_000
 
 
 class Run:
@@ -31,11 +34,14 @@ class Run:
                 self.grid = self.march.balance.grid
                 return
             self.grid = grid_of(problem, arithmetic)
-            self.steady = method.algorithm(problem, self.grid, log)
+            try:
+                self.steady = method.algorithm(problem, self.grid, log)
+            except SingularProblemError as error:
+                raise _blamed_on_grid(problem, method) or error from None
             arithmetic.check_growth(self.steady.values, "in the solution")
             if not all_finite(self.steady.values):
                 raise NumericalError("the solution overflows. Check the equation, or change the units.")
-            warn_after_steady(problem, self.steady, log)
+            warn_after_steady(problem, self.grid, self.steady, log)
 
     @property
     def balance(self) -> Balance | None:
@@ -80,6 +86,26 @@ class Run:
             if self.march.stopper and self.march.stopper.time is not None:
                 found["stop_time"] = self.march.stopper.time
         return found
+
+
+def _blamed_on_grid(problem: Problem, method: Method) -> NumericalError | None:
+    """A coarse grid's equations can be singular when the problem is not. Then one more interval mends them."""
+    if problem.node_count > _RETRIED_NODES or any(part.corners for axis in problem.axes for part in axis.segments):
+        return None
+    axes = tuple(
+        axis._replace(segments=tuple(part._replace(intervals=part.intervals + 1) for part in axis.segments))
+        for axis in problem.axes
+    )
+    other = problem._replace(axes=axes, guess=())
+    try:
+        assert not isinstance(method.algorithm, Scheme)
+        method.algorithm(other, grid_of(other, FLOATS), Log())
+    except HeatfdError:
+        return None
+    return NumericalError(
+        "the difference equations are singular on this grid, but not on another, so the grid is too coarse for the "
+        "problem. Use a smaller h, or leave the grid to heatfd."
+    )
 
 
 def step_sizes(problem: Problem, clock: Clock | None) -> dict[str, Real | int]:

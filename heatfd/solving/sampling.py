@@ -11,6 +11,7 @@ from heatfd.arithmetic import Array, Real, Value, plain, tidy
 from heatfd.errors import InputError, listing, shortened
 from heatfd.solving.places import SNAP, Picks, Points
 from heatfd.solving.run import Run
+from heatfd.solving.thin_layers import leaps_within
 
 
 class Selection(NamedTuple):
@@ -84,6 +85,18 @@ class Sampler:
                 f"at {name} = {shortened(listing(map(plain, places)))}, values are interpolated between {what}."
             )
 
+    def _warn_of_leaps(self, values: Array) -> None:
+        grid, (picks, *others) = self.run.grid, self.points.picks
+        if picks.share is None or others or grid.unknowns > 1 or self.selection.pinned:
+            return
+        for i in leaps_within(grid.spread(values), np.asarray(picks.below)[picks.share != 0], grid.axes[0]):
+            self.run.log.warn(
+                f"nearly all of the change lies between the nodes at {grid.axes[0].name} = "
+                f"{plain(grid.nodes[0][i])} and "
+                f"{plain(grid.nodes[0][i + 1])}, so a value read off between them is a guess. Use a smaller h.",
+                topic="layer",
+            )
+
     def _position(self, time: Real) -> Value:
         """A time as a level's number, with a fraction if it lies between two."""
         clock = self.run.clock
@@ -137,6 +150,11 @@ class Sampler:
         for position in chain(positions, [run.last] if selection.last or not selection.times else []):
             yield self._frame(position)
             if position >= run.last:
+                if late := [plain(time) for time in sorted(selection.times) if self._position(time) > run.last]:
+                    run.log.warn(
+                        f"the run stops at t = {plain(run.time(run.last))}, so t = {shortened(listing(late))} "
+                        f"{'is' if len(late) == 1 else 'are'} never reached. The last level is shown instead."
+                    )
                 return
         if run.problem.stop:
             run.level(run.last)
@@ -165,5 +183,7 @@ class Sampler:
             return self._held[1]
         run = self.run
         state, values, time = run.state(level), run.level(level), run.time(level)
+        if level or not run.march:
+            self._warn_of_leaps(values)
         columns = {name: self.points.take(column) for name, column in run.steady.columns.items()}
         return Frame(time, self.points.take(values), columns, self.totals_of(state, time) if self.totals_of else {})

@@ -3,18 +3,14 @@
 import math
 
 from heatfd import limits
-from heatfd.arithmetic import FLOATS, Array, Value, floats, largest, plain
-from heatfd.errors import InputError
+from heatfd.arithmetic import FLOATS, Array, plain
 from heatfd.formula.field import Field
 from heatfd.formula.tree import Node
 from heatfd.log import Log
 from heatfd.problem.model import Problem, StopRule
 from heatfd.solving.places import Points
-from heatfd.stepping.spectrum import spectrum_of
+from heatfd.solving.steadiness import Steadiness
 from heatfd.stepping.start import Start
-
-_STEADY = 1e-6  # of the change so far, when the file sets no tolerance
-_LOOKS_AHEAD = 64
 
 
 class Stopper:
@@ -24,7 +20,7 @@ class Stopper:
         assert problem.stop
         self._rule, self._clock, self._log = problem.stop, start.clock, log
         self.time: float | None = None
-        self._judge = _Test(start, self._rule) if self._rule.test else _Steadiness(start, problem.options.tolerance)
+        self._judge = _Test(start, self._rule) if self._rule.test else Steadiness(problem, start)
 
     def __call__(self, level: int, before: Array, u: Array) -> bool:
         clock, log = self._clock, self._log
@@ -79,54 +75,3 @@ class _Test:
             else:
                 low = middle
         return high
-
-
-class _Steadiness:
-    """Steady means near the final state, not merely slow: what remains is the speed over the slowest decay rate."""
-
-    def __init__(self, start: Start, tolerance: float | None) -> None:
-        self._start, self._tolerance = start, tolerance
-        self._decay = spectrum_of(start.balance, start.initial, start.balance.zero).settling_rate
-        self._quiet_until = 1
-
-    def met(self, level: int, before: Array, u: Array) -> float | None:
-        setup = self._start
-        if level < self._quiet_until:
-            return None
-        tolerance = self._tolerance or _STEADY * largest(u - setup.initial) + 1e-13 * largest(u)
-        speed = largest(u - before) / float(setup.clock.k)
-        if not speed <= tolerance * self._decay:
-            return None
-        if not setup.balance.linear:
-            self._decay = spectrum_of(setup.balance, u, setup.clock.time(level)).settling_rate
-        if speed > tolerance * self._decay or self._changes_later(level, u, tolerance * self._decay):
-            return None
-        return 1.0
-
-    def _changes_later(self, level: int, u: Array, slowest: float) -> bool:
-        """A lull is not the steady state, if an end or a source is still to change."""
-        setup, steps = self._start, self._start.clock.steps
-        if not setup.balance.varies:
-            return False
-        now = self._drive(u, setup.clock.time(level))
-        later = {min(level + 2**i, steps) for i in range(54)} | {
-            level + (steps - level) * i // _LOOKS_AHEAD for i in range(_LOOKS_AHEAD)
-        }
-        for ahead in sorted(later):
-            try:
-                if largest(self._drive(u, setup.clock.time(ahead)) - now) > slowest:
-                    self._quiet_until = ahead
-                    return True
-            except InputError:
-                break  # a table ends here
-        return False
-
-    def _drive(self, u: Array, t: Value) -> Array:
-        """The rate with the ends' own movement included."""
-        operator, moved = self._start.balance, u.copy()
-        operator.verify(u, t)
-        operator.impose(moved, t)
-        rate = floats(operator.rate(u, t))
-        held = floats(moved - u) * self._decay
-        held[~operator.held] = rate[~operator.held]
-        return held

@@ -3,8 +3,10 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from heatfd import limits
-from heatfd.arithmetic import Arithmetic, Real, Value, nearly_equal, plain, tidy
+from heatfd.arithmetic import Arithmetic, Array, Real, Value, distinct, nearly_equal, plain, tidy
 from heatfd.errors import InputError
 from heatfd.problem.grid import count_steps
 from heatfd.problem.model import Problem
@@ -63,7 +65,12 @@ class Clock:
 
     def level_at(self, t: Value) -> int:
         """The level nearest to a time."""
-        return round(float(t / self.k))
+        return round(float(t) / float(self.k))
+
+    def times_near(self, times: Array) -> Array:
+        """Those of the two levels before each time, and the two after."""
+        levels = np.floor(times / float(self.k))[:, None] + np.arange(-1, 3)
+        return distinct(np.clip(levels, 0, self.steps)) * float(self.k)
 
     def step_from(self, level: int) -> tuple[Value, int]:
         """The step that leaves a level, and the level up to which it stays the same."""

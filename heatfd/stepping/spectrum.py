@@ -110,6 +110,22 @@ class Spectrum:
         return float((self.matrix.diagonal + self.matrix.coupling())[self._free].max(initial=0.0))
 
     @property
+    def decay_bound(self) -> float:
+        """No mode decays faster. It costs far less than `fastest`."""
+        if self.matrix.pattern.is_line:
+            return float(self.lines[0].rows.row_sizes().max(initial=0.0))
+        return float(self.matrix.row_sizes()[self._free].max(initial=0.0))
+
+    @property
+    def feedback(self) -> float:
+        """The fastest that a node would warm for each degree by which the whole body were warmer."""
+        return float(self.matrix.row_sums()[self._free].max(initial=0.0))
+
+    @property
+    def regular_rows(self) -> Array:
+        return np.flatnonzero(self._regular)
+
+    @property
     def settling_rate(self) -> float:
         """How fast the slowest mode that decays at all does so. Between insulated ends, the mean never does."""
         return -self.slowest if -self.slowest > self.noise else max(-self.second_slowest, 0.0)

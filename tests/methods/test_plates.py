@@ -88,7 +88,7 @@ def test_a_source_that_grows_with_u(n):
     lowest = 8 * (n * np.sin(np.pi / (2 * n))) ** 2
     assert_close(solved(keys, constants={"c": 30}).u[n // 2, n // 2], 1 / (30 - lowest), 1e-12)
     assert warned(solved(keys, constants={"c": "2 pi^2"}), "resonance")
-    with pytest.raises(heatfd.HeatfdError, match="no solution"):
+    with pytest.raises(heatfd.HeatfdError, match="singular on this grid"):
         solved(keys, constants={"c": lowest})
 
 

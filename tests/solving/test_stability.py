@@ -49,7 +49,7 @@ def test_the_largest_safe_k_is_sharp(keys):
     keys = keys | {"method": "schmidt", "steps": 2000}
     safe = float(re.search(r"largest safe k is (\S+)", solved(keys, r=0.5, steps=1).warnings[0])[1])
     within = solved(keys, k=safe)
-    assert not within.warnings
+    assert not warned(within, "stability limit")
     assert np.abs(within.u).max() <= 2
     assert np.abs(solved(keys, k=safe * 1.02).u[-1]).max() > 1e6
 

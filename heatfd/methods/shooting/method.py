@@ -1,9 +1,55 @@
 """Shooting: integrate from the left end, and adjust the missing initial values until the right end is met."""
 
+from contextlib import suppress
+
+import numpy as np
+
+from heatfd.arithmetic import FLOATS
+from heatfd.errors import NumericalError
 from heatfd.formula.calculus import brackets_jump
-from heatfd.methods.method import Method
+from heatfd.formula.field import Field
+from heatfd.formula.functions import apply
+from heatfd.formula.tree import Formula, Node, number, rewrite
+from heatfd.grid.grid import Grid
+from heatfd.log import Log
+from heatfd.methods.method import Method, Steady
 from heatfd.methods.shooting.search import shoot
 from heatfd.problem.model import Kind, Problem
+
+
+def _shoot(problem: Problem, grid: Grid, log: Log) -> Steady:
+    """T⁴ has a second root, below absolute zero. It is ruled out first, unless the file says where to look."""
+    formulas = [*problem.conditions, *(equation.formula for equation in problem.equations)]
+    bases = [part.args[0] for each in formulas for part in each.tree.walk() if _is_fourth_power(part, problem)]
+    if bases and not problem.guess and not problem.options.slopes:
+        aside, events = log.aside(), list[object]()
+        aside.trace = events.append
+        with suppress(NumericalError):
+            steady = shoot(_with_odd_powers(problem), grid, aside)
+            values = {problem.variables.unknown: steady.values[:: grid.unknowns]}
+            if all(np.min(Field(formulas[0].derived(base), FLOATS).trial(values)) >= 0 for base in bases):
+                log.relay(aside, events)
+                return steady
+    return shoot(problem, grid, log)
+
+
+def _is_fourth_power(part: Node, problem: Problem) -> bool:
+    return part.op == "^" and part.args[1].equals(4) and part.args[0].symbols == {problem.variables.unknown}
+
+
+def _with_odd_powers(problem: Problem) -> Problem:
+    """With T³|T| for T⁴, which is the same wherever T is positive."""
+
+    def change(part: Node) -> Node | None:
+        return part.args[0] ** number(3) * apply("abs", part.args[0]) if _is_fourth_power(part, problem) else None
+
+    def odd(formula: Formula) -> Formula:
+        return formula.derived(rewrite(formula.tree, change))
+
+    return problem._replace(
+        equations=tuple(each._replace(formula=odd(each.formula)) for each in problem.equations),
+        ends={side: tuple(map(odd, conditions)) for side, conditions in problem.ends.items()},
+    )
 
 
 def _obstacle(problem: Problem) -> str | None:
@@ -22,7 +68,7 @@ SHOOTING = Method(
     formula="z[i+1] = z[i] + (k[1] + 2 k[2] + 2 k[3] + k[4])/6, for z = (u, u', ...)",
     orders="h⁴",
     stability="",
-    algorithm=shoot,
+    algorithm=_shoot,
     obstacle=_obstacle,
     space_order=4,
 )

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from heatfd.arithmetic import Array
-from heatfd.methods.method import Method, Scheme
+from heatfd.methods.method import VISIBLE, Method, Scheme
 from heatfd.methods.transient.peaceman_rachford import HalfSteps
 from heatfd.problem.model import Kind, Options, Problem
 from heatfd.stepping.spectrum import Spectrum
@@ -33,7 +33,7 @@ ADI = Method(
     orders="k², h²",
     stability="always; rings at large r",
     algorithm=Scheme(
-        lambda problem, stepper, k: HalfSteps(stepper, k).step, _amplification, may_ring=lambda options: True
+        lambda problem, stepper, k: HalfSteps(stepper, k).step, _amplification, overshoot=lambda options: VISIBLE
     ),
     obstacle=_obstacle,
 )

@@ -7,13 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from heatfd.arithmetic import Array, Real, Value
-from heatfd.methods.method import TRANSIENT, Method, Scheme, Step
+from heatfd.methods.method import SLIGHT, TRANSIENT, VISIBLE, Method, Scheme, Step
 from heatfd.problem.model import Options, Problem
 from heatfd.stepping.spectrum import Spectrum
 from heatfd.stepping.stages import Stepper
 
 
-def _weighted(theta_of: Callable[[Options], Real]) -> Scheme:
+def _weighted(theta_of: Callable[[Options], Value]) -> Scheme:
     def start(problem: Problem, stepper: Stepper, k: Value) -> Step:
         theta = stepper.balance.arithmetic.number(theta_of(problem.options), "theta")
         advance = stepper.stage((1 - theta) * k, theta * k)
@@ -35,7 +35,7 @@ def _weighted(theta_of: Callable[[Options], Real]) -> Scheme:
         amplification,
         limit,
         order=lambda options: 2 if theta_of(options) == 0.5 else 1,
-        may_ring=lambda options: 0 < theta_of(options) < 1,
+        overshoot=lambda options: {0: SLIGHT, 1: math.inf}.get(theta_of(options), VISIBLE),
     )
 
 

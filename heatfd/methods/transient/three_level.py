@@ -1,12 +1,14 @@
 """Richardson's leapfrog, and DuFort–Frankel, which steadies it by averaging the diagonal term."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from heatfd.arithmetic import Array, Value, plain
+from heatfd.arithmetic import Array, Value, largest, plain
 from heatfd.balance.balance import Balance
 from heatfd.methods.method import TRANSIENT, Method, Scheme, Step
+from heatfd.problem.model import Options
 from heatfd.stepping.clock import Clock
 from heatfd.stepping.spectrum import Spectrum
 from heatfd.stepping.stages import Stepper
@@ -47,9 +49,26 @@ def _start(stepper: Stepper, k: Value, averaging: bool) -> Step:
 
 def _roots(k: float, spectrum: Spectrum, averaging: bool) -> Array:
     """Of (1 - d) g² - 2 (z - d) g - (1 + d) = 0, where z and d are k times the rate and the averaged diagonal."""
-    z, d = k * spectrum.extremes, k * spectrum.diagonal.min() * averaging
+    steepest = spectrum.diagonal.min()
+    return _roots_of(k * spectrum.extremes, k * np.array([steepest, *spectrum.waves[1], steepest]) * averaging)
+
+
+def _limit(options: Options, spectrum: Spectrum) -> float:
+    """Conduction sets none. Convection that outweighs it does, when it carries heat more than a node in a step."""
+    rates, diagonals = spectrum.waves
+    if not rates.imag.any():
+        return math.inf
+    stable, unstable = 0.0, 1e6 / largest(rates.imag)
+    for _ in range(70):
+        k = (stable + unstable) / 2
+        grows = largest(np.abs(_roots_of(k * rates, k * diagonals))) > 1 + 1e-12
+        stable, unstable = (stable, k) if grows else (k, unstable)
+    return stable
+
+
+def _roots_of(z: Array, d: Array) -> Array:
     spread = np.sqrt((z - d) ** 2 + 1 - d * d)
-    return np.asarray(np.concatenate([z - d + spread, z - d - spread]) / (1 - d))
+    return np.asarray(np.concatenate([(z - d + spread) / (1 - d), (z - d - spread) / (1 - d)]))
 
 
 def _caution(balance: Balance, clock: Clock, spectrum: Spectrum) -> str | None:
@@ -94,10 +113,11 @@ DUFORT_FRANKEL = Method(
     kinds=TRANSIENT,
     formula="(1 + 2r) u[i,j+1] = (1 - 2r) u[i,j-1] + 2r (u[i-1,j] + u[i+1,j])",
     orders="k², h², (k/h)²",
-    stability="always; needs k/h small",
+    stability="always, without convection; needs k/h small",
     algorithm=Scheme(
         start=lambda problem, stepper, k: _start(stepper, k, averaging=True),
         amplification=lambda options, k, spectrum: _roots(k, spectrum, averaging=True),
+        limit=_limit,
         caution=_caution,
         three_level=True,
     ),
