@@ -46,3 +46,10 @@ def counted(count: int, noun: str) -> str:
 
 def shortened(text: str, width: int = 80) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def missing_extra(what: str, package: str, extra: str) -> InputError:
+    return InputError(
+        f"{what} needs {package}, which is the `{extra}` extra. Install it beside heatfd: `pip install {package}`, "
+        f'or `pip install ".[{extra}]"` in a clone.'
+    )

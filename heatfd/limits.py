@@ -5,7 +5,7 @@ import os
 from heatfd.errors import InputError
 
 PROBLEM_BYTES = 1_000_000
-DATA_BYTES = 20_000_000
+DATA_BYTES = 200_000_000
 FORMULA_LENGTH = 10_000
 FORMULA_DEPTH = 60
 FORMULA_SIZE = 200_000  # operations, once derivatives are written out

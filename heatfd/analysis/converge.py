@@ -29,13 +29,14 @@ class Rung(NamedTuple):
 
 
 class Study(NamedTuple):
-    """Errors are the largest over the file's nodes at the final time. Values are those at `place`."""
+    """Errors are the largest over the file's nodes at the final time. Values are `unknown`'s at `place`."""
 
     problem: Problem
     method: Method
     reference: str | None
     expected_order: int
     time: Value
+    unknown: str
     place: tuple[float, ...]
     rungs: list[Rung]
 
@@ -67,7 +68,7 @@ def converge(problem: Problem, method: Method, levels: int, selection: Selection
         answers.append(frame.values.copy())
         steps.append((max(axis.step for axis in sampler.run.problem.axes), sampler.run.parameters.get("k")))
         if not rung:
-            known, coordinates = closed_form(problem, sampler, log), sampler.coordinates
+            known, points = closed_form(problem, sampler, log), sampler.points
     noise = NOISE * largest(answers[-1])
     # Without a reference, the differences between grids give the order, so that it is not assumed.
     gaps = [largest(finer - coarser) for coarser, finer in pairwise(answers)]
@@ -78,12 +79,24 @@ def converge(problem: Problem, method: Method, levels: int, selection: Selection
         orders = [None, None, *_orders(gaps, noise)]
         limit = _extrapolated(answers[-2], answers[-1], min(max(orders[-1] or ladder.order, 0.5), ladder.order))
     _remark(orders[-1], ladder.order, largest(answers[-1] - limit) <= noise, log)
-    probe = np.unravel_index(np.argmax(np.abs(answers[1] - answers[0])), answers[0].shape)
-    values = [float(answer[probe]) for answer in answers]
+    probe = int(np.argmax(np.abs(answers[1] - answers[0])))
+    unknown, point = divmod(probe, points.count)
+    values = [float(answer.flat[probe]) for answer in answers]
     tends_to = [None, *(float(_extrapolated(a, b, ladder.order)) for a, b in pairwise(values))]
     rungs = [Rung(*steps[i], largest(answers[i] - limit), orders[i], values[i], tends_to[i]) for i in range(levels)]
-    place = tuple(float(nodes[i]) for nodes, i in zip(coordinates, reversed(probe), strict=True))
-    return Study(problem, method, known.label if known else None, ladder.order, frame.time, place, rungs)
+    place = tuple(
+        float(nodes[i]) for nodes, (i,) in zip(points.coordinates, points.indices(np.array([point])), strict=True)
+    )
+    return Study(
+        problem,
+        method,
+        known.label if known else None,
+        ladder.order,
+        frame.time,
+        problem.variables.unknowns[unknown],
+        place,
+        rungs,
+    )
 
 
 def _orders(errors: list[float], noise: float) -> list[float | None]:

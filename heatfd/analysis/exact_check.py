@@ -9,12 +9,13 @@ import numpy as np
 
 from heatfd.arithmetic import FLOATS, Array, floats, largest, plain
 from heatfd.errors import InputError
-from heatfd.formula.calculus import derivative, expanded, total_derivative
+from heatfd.formula.calculus import derivative, expanded, total_derivative, without
 from heatfd.formula.field import Field
 from heatfd.formula.survey import survey
-from heatfd.formula.tree import Node, number, substitute, symbol, total
+from heatfd.formula.tree import ONE, Node, number, substitute, symbol, total
 from heatfd.log import Log
 from heatfd.problem.data import Spans, on_face, spans_of
+from heatfd.problem.lattice import overlap, touch, with_run
 from heatfd.problem.model import HEAT_IN, SIDES, Body, Material, Problem
 
 _MISMATCH = 1e-3  # of the terms' size; lets a constant typed to four figures pass
@@ -79,9 +80,9 @@ class _Candidate:
             for end, side in zip((0, -1), sides, strict=True):
                 for condition in problem.ends.get(side, ()):
                     yield condition.label, condition.tree, on_face(spans, axis.name, end)
-        for unknown, (initial, listed) in zip(variables.unknowns, problem.initial, strict=False):
+        for unknown, (initial, listed), box in problem.starts:
             if not listed:
-                yield initial.label, symbol(unknown) - initial.tree, on_face(spans, "t", 0)
+                yield initial.label, symbol(unknown) - initial.tree, on_face(spans_of(problem, self._end, box), "t", 0)
 
     def _flux(self, material: Material, axis: int) -> Node:
         return material.conductivity.tree * symbol(self._variables.derivative(1, axis))
@@ -95,9 +96,16 @@ class _Candidate:
             ]
             spreading = number(body.power) * self._flux(material, 0) / symbol(variables.space[0])
             tree = total([*conducted, spreading, material.source.tree])
+            if material.area:
+                tree += (
+                    derivative(material.area.tree, variables.space[0]) * self._flux(material, 0) / material.area.tree
+                )
+            if body.sides and material.area and material.perimeter:
+                tree -= without(body.sides.condition.tree, {HEAT_IN}) * material.perimeter.tree / material.area.tree
             if material.capacity:
                 tree -= material.capacity.tree * symbol(variables.rate)
-            yield f"the heat equation in {material.label}", tree, within(box)
+            if not body.heaters:
+                yield f"the heat equation in {material.label}", tree, within(box)
         for surface, box, axis, side in body.faces:
             conducted_in = self._flux(body.material_in(box), axis)
             tree = substitute(surface.condition.tree, {HEAT_IN: conducted_in if side else -conducted_in})
@@ -122,12 +130,10 @@ class _Candidate:
         problem, variables = self._problem, self._variables
         for axis, name in enumerate(variables.space):
             for lower, upper in product(problem.body.parts, repeat=2) if problem.body else ():
-                shared = tuple(
-                    range(max(a[0], b[0]), min(a.stop, b.stop)) for a, b in zip(lower.box, upper.box, strict=True)
-                )
-                if lower.box[axis].stop == upper.box[axis].start and sum(map(bool, shared)) == len(shared) - 1:
-                    box = tuple(run or own for run, own in zip(shared, lower.box, strict=True))
-                    fluxes = [self._flux(part.material, axis) for part in (lower, upper)]
+                if lower.box[axis].stop == upper.box[axis].start and touch(lower.box, upper.box):
+                    box = with_run(overlap(lower.box, upper.box), axis, lower.box[axis])
+                    materials = lower.material, upper.material
+                    fluxes = [self._flux(each, axis) * (each.area.tree if each.area else ONE) for each in materials]
                     region = on_face(spans_of(problem, self._end, box), name, -1)
                     yield name, region, fluxes, float(lower.material.contact_resistance)
             if len(problem.equations) == 1 and problem.order == 2:

@@ -45,7 +45,7 @@ class HandTable:
     def __init__(self, text: str, name: str, run: Run) -> None:
         self._sheet, self._run = Sheet(text, name), run
         self._x, self._name = floats(run.grid.nodes[0]), run.problem.axes[0].name
-        rows = self._sheet.rows
+        rows = list(self._sheet.rows_from())
         first = next((i for i, row in enumerate(rows) if self._is_data(row)), len(rows))
         while first > 1 and self._is_spoilt_data(rows[first - 1], rows[: first - 1]):
             first -= 1
@@ -55,7 +55,7 @@ class HandTable:
         if not data:
             raise InputError(f"{name} holds no rows of numbers. Give a heading row, then a row for each level or node.")
         labels = [Row(row.line, [_place_in(cell) or "" for cell in row.cells]) for row in filter(None, [header])]
-        self._sheet.settle_decimal_mark([*labels, *data])
+        self._sheet.settle_decimal_mark([*labels, *data], run.log)
         read = self._transient if run.problem.variables.transient else self._steady
         self.cells = self._without_repeats(read(header, data))
         if not self.cells:

@@ -1,6 +1,6 @@
 """What an answer is measured against: the file's `exact`, else the series, else an extrapolated fine grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from heatfd.analysis.refinement import Ladder
 from heatfd.arithmetic import FLOATS, Array, Value, floats
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.formula.field import Field
+from heatfd.formula.tree import Formula
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.transient.eigenfunctions import Expansion
@@ -24,42 +25,59 @@ _FINEST_RUNG = 5
 
 
 class Reference(NamedTuple):
-    """`at` gives the values at the chosen places; it is asked for times in rising order."""
+    """`at` gives each unknown's values at the chosen places; it is asked for times in rising order."""
 
     label: str
     at: Callable[[Value], Array]
 
 
-def closed_form(problem: Problem, sampler: Sampler, log: Log) -> Reference | None:
-    coordinates = [floats(each) for each in sampler.points.places()]
-    shape = np.broadcast_shapes(*(each.shape for each in coordinates))
+def formula_for(problem: Problem, places: Sequence[Array], earliest: float) -> Reference | None:
+    """The file's `exact` or the series, anywhere. `earliest` is the first time after 0 that will be asked for."""
+    fixed = dict(zip(problem.variables.space, map(floats, places), strict=True))
+    shape = np.broadcast_shapes(*(each.shape for each in places))
 
-    def start() -> Array:
-        return _first_level(sampler)
+    def at_start(formulas: Iterable[Formula]) -> Array:
+        return np.array([FLOATS.full(shape, Field(each, FLOATS, fixed).trial({"t": 0.0})) for each in formulas])
 
     if problem.exact:
-        warn_if_wrong(problem, float(sampler.run.clock.end) if sampler.run.march else 0.0, log)
-        exact = Field(problem.exact[0], FLOATS, dict(zip(problem.variables.space, coordinates, strict=True)))
+        fields = [Field(each, FLOATS, fixed) for each in problem.exact]
 
         def from_formula(t: Value) -> Array:
             if t == 0:  # where a solution such as erfc(x/(2 sqrt(t))) has no value of its own
-                values = exact.trial({"t": 0.0})
-                return np.where(np.isfinite(values), values, start())
-            return FLOATS.full(shape, exact({"t": float(t or 0)}))
+                return at_start(problem.exact)
+            return np.array([FLOATS.full(shape, exact({"t": float(t or 0)})) for exact in fields])
 
         return Reference("exact", from_formula)
     if SERIES.why_not(problem) is None:
         with suppress(NumericalError), np.errstate(all="ignore"):
-            expansion = Expansion(problem)
-            expansion.terms(float(sampler.earliest))
-            return Reference("series", lambda t: expansion.at(coordinates[0], float(t)) if t else start())
+            expansion, initial = Expansion(problem), [problem.starts[0][1].formula]
+            expansion.terms(earliest)
+            return Reference(
+                "series", lambda t: expansion.at(floats(places[0]), float(t))[None] if t else at_start(initial)
+            )
     return None
+
+
+def closed_form(problem: Problem, sampler: Sampler, log: Log) -> Reference | None:
+    """At the places that the sampler picks. At t = 0 the series, and a formula with no value, are the first row."""
+    march = sampler.run.march
+    if problem.exact:
+        warn_if_wrong(problem, float(march.clock.end) if march else 0.0, log)
+    known = formula_for(problem, sampler.points.places(), float(sampler.earliest) if march else 0.0)
+    if known is None:
+        return None
+
+    def at(t: Value) -> Array:
+        values = known.at(t)
+        return np.where(np.isfinite(values) & bool(problem.exact), values, _first_level(sampler)) if t == 0 else values
+
+    return known._replace(at=at)
 
 
 def _first_level(sampler: Sampler) -> Array:
     march = sampler.run.march
     assert march
-    return floats(sampler.points.take(march.balance.temperatures(march.initial)))
+    return floats(sampler.points.take_all(march.balance.temperatures(march.initial)))
 
 
 def reference(problem: Problem, sampler: Sampler, log: Log) -> Reference:

@@ -1,49 +1,32 @@
-"""What `solve` was asked for: a run, the frames picked from it, and whatever goes beside them."""
+"""What `solve` was asked for: a run on the right grid, the frames picked from it, and whatever goes beside them."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 from heatfd.analysis.accuracy import refine_until
+from heatfd.analysis.reading import Reading, Request
 from heatfd.analysis.reference import Reference, reference
 from heatfd.analysis.refinement import with_fixed_end
-from heatfd.arithmetic import FLOATS, Arithmetic, Real, floats
+from heatfd.arithmetic import Array, Real, floats
 from heatfd.log import Log
 from heatfd.methods.method import Method
 from heatfd.problem.model import Problem
-from heatfd.solving.heat import HeatMeter
-from heatfd.solving.run import Run
-from heatfd.solving.sampling import Frame, Sampler, Selection
-
-
-class Request(NamedTuple):
-    selection: Selection = Selection()
-    arithmetic: Arithmetic = FLOATS
-    error: bool = False
-    flux: bool = False
-    accuracy: float | None = None
+from heatfd.solving.sampling import Frame
 
 
 class Results:
-    def __init__(self, problem: Problem, method: Method, request: Request, log: Log) -> None:
+    """`problem` is as the file gave it, and `run.problem` as it was solved."""
+
+    def __init__(self, problem: Problem, method: Method, request: Request, log: Log, keeps: bool = False) -> None:
         self.problem, self.method, self.request, self.log = problem, method, request, log
         self.estimate: float | None = None
-        self.meter: HeatMeter | None = None
         self.reference: Reference | None = None
-        selection = request.selection
         if request.accuracy is not None:
             problem, selection, self.estimate = refine_until(problem, method, request.selection, request.accuracy, log)
-        if request.flux:
-            self.meter = HeatMeter(problem, method, log)
-        self.run = Run(problem, method, log, request.arithmetic)
-        self.sampler = Sampler(self.run, selection)
-        if self.meter:
-            self.meter.attach(self.run)
-            self.sampler.totals_of = self.meter.fluxes
+            request = request._replace(selection=selection)
+        self.reading = Reading(problem, method, request, log, keeps)
+        self.run, self.sampler, self.meter = self.reading.run, self.reading.sampler, self.reading.meter
         if request.error:
-            self.reference = self._reference(problem)
-
-    def _reference(self, solved: Problem) -> Reference:
-        return reference(with_fixed_end(solved, self.log.aside(), self.method), self.sampler, self.log)
+            self.reference = reference(with_fixed_end(problem, log.aside(), method), self.sampler, log)
 
     @property
     def parameters(self) -> dict[str, Real | int]:
@@ -52,7 +35,15 @@ class Results:
     def frames(self, at_most: int | None = None) -> Iterator[Frame]:
         for frame in self.sampler.frames(at_most):
             if self.reference:
-                expected = self.reference.at(frame.time)
-                extra = {"reference": expected, "error": floats(frame.values) - expected}
-                frame = frame._replace(columns={**frame.columns, **extra})
+                beside = error_columns(self.problem.variables.unknowns, frame.values, self.reference.at(frame.time))
+                frame = frame._replace(columns={**frame.columns, **beside})
             yield frame
+
+
+def error_columns(unknowns: Sequence[str], values: Array, expected: Array) -> dict[str, Array]:
+    """`reference` and `error`; then, in a system, `reference_v` and `error_v`."""
+    return {
+        name + f"_{unknown}" * (unknown != unknowns[0]): column
+        for unknown, own, known in zip(unknowns, values, expected, strict=True)
+        for name, column in (("reference", known), ("error", floats(own) - known))
+    }

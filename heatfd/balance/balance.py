@@ -74,6 +74,7 @@ class Balance:
         self.pattern = Pattern(grid.layout, len(grid.axes), grid.neighbours, self.held)
 
         self.storage = Storage(grid, contents.stores, self.held)
+        self.pattern.weights = lambda: self.storage.inertia * self.measure
         self._divided = bool(contents.stores) and bool((self.storage.inertia != 1).any())
         self.rows_vary = any(term.rows_vary for term in self.terms)  # with t, the faces aside
         self.source_varies = any(term.source_varies for term in self.terms)

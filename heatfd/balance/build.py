@@ -6,6 +6,7 @@ from heatfd.balance.balance import Balance
 from heatfd.balance.body import body_contents
 from heatfd.balance.equation import equation_contents
 from heatfd.grid.grid import Grid
+from heatfd.log import Log
 from heatfd.problem.model import Problem
 
 
@@ -16,6 +17,9 @@ def grid_of(problem: Problem, arithmetic: Arithmetic) -> Grid:
     return Grid(problem.axes, arithmetic, boxes, len(problem.variables.unknowns))
 
 
-def balance_of(problem: Problem, grid: Grid) -> Balance:
+def balance_of(problem: Problem, grid: Grid, log: Log | None = None) -> Balance:
     contents = body_contents(problem, problem.body, grid) if problem.body else equation_contents(problem, grid)
-    return Balance(grid, contents, problem.linear)
+    balance = Balance(grid, contents, problem.linear)
+    if log:
+        balance.pattern.note = log.note
+    return balance

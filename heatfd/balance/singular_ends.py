@@ -11,7 +11,7 @@ from heatfd.arithmetic import FLOATS, Array, Real, floats, plain
 from heatfd.errors import InputError
 from heatfd.formula.calculus import derivative, expanded, without
 from heatfd.formula.field import Field
-from heatfd.formula.tree import Formula, Node
+from heatfd.formula.tree import ONE, Formula, Node
 from heatfd.grid.line import Line
 from heatfd.problem.model import HEAT_IN, SIDES, Problem
 
@@ -134,7 +134,8 @@ def conditions_that_cannot_hold(problem: Problem) -> Iterator[str]:
     with np.errstate(all="ignore"):
         for face in problem.body.faces if problem.body else ():
             assert problem.body
-            conductivity = problem.body.material_in(face.box).conductivity.tree
+            material = problem.body.material_in(face.box)
+            conductivity = material.conductivity.tree * (material.area.tree if material.area else ONE)
             end, condition = End(problem, face.axis, face.side), face.surface.condition
             outermost = face.box[face.axis][face.side] == (
                 len(problem.axes[face.axis].segments) - 1 if face.side else 0

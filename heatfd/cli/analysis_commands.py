@@ -8,7 +8,6 @@ from heatfd import limits
 from heatfd.cli import options
 from heatfd.cli.console import Console
 from heatfd.cli.output import Output
-from heatfd.errors import InputError
 from heatfd.methods import registry
 from heatfd.text.decode import read_text
 
@@ -42,10 +41,8 @@ def check(
     from heatfd.analysis.check import check
     from heatfd.report.marking import MarkingReport
 
-    if file == table == "-":
-        raise InputError("standard input can carry only one of FILE and TABLE. Name a file for the other.")
     output = Output(path, output_format, console)
-    problem = options.open_problem(file, settings, console, output.path, also_read=table)
+    problem = options.open_problem(file, settings, console, output.path, also_read=[table])
     text = read_text(None if table == "-" else Path(table), limits.PROBLEM_BYTES, console.log)
     marking = check(
         problem, registry.choose(problem, method), text, "standard input" if table == "-" else table, console.log
@@ -79,6 +76,7 @@ def converge(
     path: str | None,
     at: tuple[str, ...],
     at_y: tuple[str, ...],
+    at_z: tuple[str, ...],
     digits: int | None,
 ) -> None:
     """Refine the grid; show the error and its order.
@@ -92,7 +90,9 @@ def converge(
 
     output = Output(path, output_format, console)
     problem = options.open_problem(file, settings, console, output.path)
-    study = converge(problem, registry.choose(problem, method), levels, options.read_selection(at, at_y), console.log)
+    study = converge(
+        problem, registry.choose(problem, method), levels, options.read_selection(problem, at, at_y, at_z), console.log
+    )
     output.write(convergence_report(study, digits))
 
 

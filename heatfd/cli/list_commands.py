@@ -3,11 +3,11 @@
 import click
 
 from heatfd.cli import options
-from heatfd.cli.bundled import bundled_problems, find_bundled
 from heatfd.cli.console import Console
 from heatfd.cli.output import Output, check_destination
 from heatfd.errors import InputError, suggestion
 from heatfd.log import Log
+from heatfd.problem.bundled import bundled_problems, find_bundled
 from heatfd.problem.loader import load_file
 
 

@@ -11,7 +11,9 @@ import numpy as np
 from heatfd.cli.analysis_commands import check, converge, stability
 from heatfd.cli.console import Console, prepare_streams
 from heatfd.cli.list_commands import examples, methods
-from heatfd.cli.solve_commands import compare, explain, plot, solve
+from heatfd.cli.plot_command import plot
+from heatfd.cli.question_commands import find, fit, sweep
+from heatfd.cli.solve_commands import compare, explain, solve
 from heatfd.errors import HeatfdError
 from heatfd.version import VERSION
 
@@ -32,7 +34,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, compare, explain, check, converge, stability, plot, methods, examples],
+    commands=[solve, compare, explain, check, converge, stability, plot, sweep, find, fit, methods, examples],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="heatfd", message="%(prog)s %(version)s")

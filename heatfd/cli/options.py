@@ -8,17 +8,18 @@ from typing import Any, TypeAlias
 import click
 
 from heatfd.arithmetic import Real
-from heatfd.cli.bundled import bundled_problems, find_bundled
 from heatfd.cli.console import Console
 from heatfd.cli.output import check_destination
-from heatfd.errors import InputError, closest
-from heatfd.formula.scope import Scope
+from heatfd.errors import InputError
 from heatfd.methods.registry import METHODS
+from heatfd.problem.bundled import locate
 from heatfd.problem.entry import Entry
 from heatfd.problem.loader import load_file
-from heatfd.problem.model import Problem
+from heatfd.problem.model import Problem, Quantity
+from heatfd.problem.overrides import read_setting
+from heatfd.problem.quantities import read_quantity, side_place
 from heatfd.report.formats import FORMATS
-from heatfd.solving.sampling import Selection
+from heatfd.solving.sampling import PLACE_OPTIONS, Selection
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -64,16 +65,19 @@ settings = click.option(
     "settings",
     multiple=True,
     metavar="KEY=VALUE",
-    help="Override a key, constants.NAME or layer.N.KEY. Repeatable.",
+    help="Override a key, constants.NAME or layer.NAME.KEY. Repeatable.",
 )
 method = click.option(
     "--method", metavar="NAME", shell_complete=_method_names, help="In place of the file's. See `heatfd methods`."
 )
 digits = click.option("--digits", type=click.IntRange(0, 17), metavar="N", help="Decimals to print.")
 fractions = click.option("--fractions", is_flag=True, help="Work in exact rational arithmetic.")
+accuracy = click.option("--accuracy", metavar="TOL", help="Choose the grid, so that the estimated error is below TOL.")
+show = click.option("--show", multiple=True, metavar="Q", help='A quantity to give, as in "heat_in(left)". Repeatable.')
 places = together(
-    click.option("--at", multiple=True, metavar="X,X", help="Only these places."),
+    click.option("--at", multiple=True, metavar="X,X", help="Only these places; left and right are the ends."),
     click.option("--at-y", multiple=True, metavar="Y,Y", help="On a plate, only these values of y."),
+    click.option("--at-z", multiple=True, metavar="Z,Z", help="In a solid, only these slices."),
 )
 selection = together(
     click.option(
@@ -89,43 +93,50 @@ def listed(texts: Sequence[str]) -> list[str]:
     return [item.strip() for text in texts for item in text.split(",")]
 
 
-def number(option: str, text: str) -> Entry:
-    """A number on the command line may be a formula, as in the file."""
-    return Entry(option, text, Scope())
-
-
 def read_selection(
-    at: Sequence[str], at_y: Sequence[str], every: int | None = None, times: Sequence[str] = (), last: bool = False
+    problem: Problem,
+    at: Sequence[str] = (),
+    at_y: Sequence[str] = (),
+    at_z: Sequence[str] = (),
+    every: int | None = None,
+    times: Sequence[str] = (),
+    last: bool = False,
 ) -> Selection:
+    """A number on the command line may be a formula, as in the file."""
     if every and (times or last):
         raise InputError("--every picks levels by itself. Leave out either it, or --times and --last.")
 
-    def numbers(option: str, texts: Sequence[str]) -> tuple[Real, ...]:
-        return tuple(number(option, text).number() for text in listed(texts))
+    def place(axis: int, text: str) -> Real:
+        end = side_place(text, problem, axis)
+        return Entry(PLACE_OPTIONS[axis], text, problem.scope).number() if end is None else end
 
-    return Selection(every, numbers("--times", times), last, (numbers("--at", at), numbers("--at-y", at_y), ()))
+    places = tuple(tuple(place(axis, text) for text in listed(texts)) for axis, texts in enumerate((at, at_y, at_z)))
+    return Selection(
+        every, tuple(Entry("--times", text, problem.scope).number() for text in listed(times)), last, places
+    )
+
+
+def read_accuracy(problem: Problem, text: str | None) -> float | None:
+    return None if text is None else float(Entry("--accuracy", text, problem.scope).positive())
+
+
+def read_quantities(problem: Problem, texts: Sequence[str]) -> tuple[Quantity, ...]:
+    return tuple(read_quantity(Entry("--show", text, problem.scope), problem) for text in texts)
 
 
 def open_problem(
-    file: str, settings: Sequence[str], console: Console, destination: Path | None, also_read: str | None = None
+    file: str,
+    settings: Sequence[str],
+    console: Console,
+    destination: Path | None,
+    also_read: Sequence[str] = (),
+    draft: bool = False,
 ) -> Problem:
     """Load FILE, and make sure that the output will not land on it or on anything else that is read."""
-    problem = load_file(None if file == "-" else _locate(file, console), console.log, settings)
-    others = [Path(also_read)] if also_read and os.path.exists(also_read) else []  # noqa: PTH110
-    check_destination(destination, [*problem.inputs, *others], "-" in (file, also_read))
+    if [file, *also_read].count("-") > 1:
+        raise InputError("standard input can carry only one of the files. Name a file for the others.")
+    path = None if file == "-" else locate(file, console.log)
+    problem = load_file(path, console.log, map(read_setting, settings), draft)
+    others = [Path(name) for name in also_read if os.path.exists(name)]  # noqa: PTH110
+    check_destination(destination, [*problem.inputs, *others], "-" in (file, *also_read))
     return problem
-
-
-def _locate(file: str, console: Console) -> Path:
-    if os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long
-        return Path(file)
-    if os.path.isfile(f"{file}.toml"):  # noqa: PTH113
-        return Path(f"{file}.toml")
-    if bundled := find_bundled(file):
-        console.log.note(f"{file} is not in this folder, so the bundled problem of that name is used.")
-        return bundled
-    match = closest(
-        file, [*(path.name for path in Path().glob("*.toml*")), *(f"{name}.toml" for name in bundled_problems())]
-    )
-    advice = f"Did you mean {match}?" if match else "`heatfd examples` lists the bundled problems."
-    raise InputError(f"there is no file {file}. {advice}")

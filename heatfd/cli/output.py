@@ -11,7 +11,7 @@ from heatfd.cli.console import Console
 from heatfd.errors import HeatfdError, InputError
 from heatfd.report.formats import FORMATS, SUFFIXES, Prose, rendered
 
-_NOT_TEXT = (".png", ".svg", ".pdf", ".jpg", ".xlsx", ".xls", ".ods", ".docx", ".toml")
+_NOT_TEXT = (".png", ".svg", ".pdf", ".jpg", ".gif", ".xlsx", ".xls", ".ods", ".docx", ".toml")
 
 
 class Output:

@@ -1,28 +1,27 @@
-"""The commands that solve a problem and show the answer: solve, compare, explain and plot."""
+"""The commands that solve a problem and show the answer: solve, compare and explain."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from heatfd.analysis.results import Request, Results
+from heatfd.analysis.reading import Request
+from heatfd.analysis.results import Results
 from heatfd.arithmetic import FLOATS, FRACTIONS, Arithmetic
 from heatfd.cli import options
-from heatfd.cli.bundled import bundled_problems
 from heatfd.cli.console import Console
-from heatfd.cli.output import Output, replacing
+from heatfd.cli.output import Output
 from heatfd.errors import InputError
 from heatfd.methods import registry
+from heatfd.problem.bundled import bundled_problems
 from heatfd.report.solution import SolutionReport
 
-_PROSE_FORMATS = ("table", "text", "markdown", "latex")
-_IMAGE_FORMATS = ("png", "svg", "pdf")
+_PROSE_FORMATS = ("table", "text", "markdown", "latex", "html")
 
 
 def _arithmetic(fractions: bool, **conflicting: object) -> Arithmetic:
     for option, value in conflicting.items():
         if fractions and value is not None:
-            raise InputError(f"--fractions is exact, so --{option} has no meaning with it. Leave one of them out.")
+            raise InputError(f"--fractions is exact, so --{option} cannot go with it. Leave one of them out.")
     return FRACTIONS if fractions else FLOATS
 
 
@@ -32,12 +31,13 @@ def _arithmetic(fractions: bool, **conflicting: object) -> Arithmetic:
 @options.settings
 @options.formats()
 @click.option("--long", is_flag=True, help="One row for each value.")
+@options.show
 @options.selection
 @options.digits
 @options.fractions
 @click.option("--error", is_flag=True, help="Add the reference and the error.")
-@click.option("--flux", is_flag=True, help="Add the heat entering at each end, and the heat balance.")
-@click.option("--accuracy", metavar="TOL", help="Refine until the estimated error is below TOL.")
+@click.option("--flux", is_flag=True, help="Add the heat entering at each surface, and the heat balance.")
+@options.accuracy
 @click.pass_obj
 def solve(
     console: Console,
@@ -53,6 +53,7 @@ def solve(
     error: bool,
     flux: bool,
     accuracy: str | None,
+    show: tuple[str, ...],
     **picked: Any,
 ) -> None:
     """Solve a problem and print the grid.
@@ -63,13 +64,24 @@ def solve(
     Examples:
       heatfd solve plate.toml --method schmidt
       heatfd solve plate.toml --set r=1/4 --last --format csv
+      heatfd solve insulated-pipe.toml --show "heat_in(left)" --show "T(right)"
     """
     output = Output(path, output_format, console)
-    tolerance = None if accuracy is None else float(options.number("--accuracy", accuracy).positive())
-    arithmetic = _arithmetic(fractions, digits=digits, accuracy=accuracy)
-    request = Request(options.read_selection(**picked), arithmetic, error, flux, tolerance)
+    arithmetic = _arithmetic(fractions, digits=digits, accuracy=accuracy, show=show or None)
+    if show and error:
+        raise InputError(
+            "--error goes beside the grid, and --show replaces it. For the error of a quantity, use --accuracy."
+        )
     problem = options.open_problem(file, settings, console, output.path)
-    output.write(SolutionReport(Results(problem, registry.choose(problem, method), request, console.log), digits, long))
+    selection, tolerance = options.read_selection(problem, **picked), options.read_accuracy(problem, accuracy)
+    request = Request(selection, arithmetic, error, flux, tolerance, options.read_quantities(problem, show))
+    results = Results(problem, registry.choose(problem, method), request, console.log)
+    if show:
+        from heatfd.report.quantities import QuantityReport
+
+        output.write(QuantityReport(results, digits))
+    else:
+        output.write(SolutionReport(results, digits, long))
 
 
 @click.command()
@@ -104,10 +116,11 @@ def compare(
     from heatfd.analysis.compare import chosen_methods, compare
     from heatfd.report.comparison import ComparisonReport
 
-    output, selection = Output(path, output_format, console), options.read_selection(**picked)
+    output = Output(path, output_format, console)
     if file is None:
         console.log.note("no FILE was given, so the bundled sine.toml is used.")
     problem = options.open_problem(file or str(bundled_problems()["sine"]), settings, console, output.path)
+    selection = options.read_selection(problem, **picked)
     comparison = compare(problem, chosen_methods(problem, options.listed(methods)), selection, console.log)
     output.write(ComparisonReport(comparison, digits, selection))
 
@@ -146,65 +159,3 @@ def explain(
     output, arithmetic = Output(path, output_format, console, _PROSE_FORMATS), _arithmetic(fractions, digits=digits)
     problem = options.open_problem(file, settings, console, output.path)
     output.write(Working(problem, registry.choose(problem, method), arithmetic, steps, digits, console.log))
-
-
-@click.command()
-@options.file_argument()
-@click.option(
-    "-o",
-    "--output",
-    "path",
-    type=click.Path(readable=False, path_type=Path),
-    required=True,
-    help="A .png, .svg or .pdf file.",
-)
-@options.method
-@click.option("--methods", multiple=True, metavar="A,B", help="Draw these methods, or all, against the reference.")
-@options.settings
-@options.selection
-@click.option("--error", is_flag=True, help="Add the reference; on a plate, draw the error.")
-@click.pass_obj
-def plot(
-    console: Console,
-    /,
-    file: str,
-    path: Path,
-    method: str | None,
-    methods: tuple[str, ...],
-    settings: tuple[str, ...],
-    error: bool,
-    **picked: Any,
-) -> None:
-    """Draw profiles, a history (with --at) or a heat map.
-
-    \b
-    Examples:
-      heatfd plot plate.toml -o profiles.png
-      heatfd plot plate.toml --at 0.5,1 -o history.svg
-      heatfd plot sine.toml --methods all -o methods.pdf
-    """
-    from heatfd.analysis.compare import chosen_methods, compare
-
-    image_format, selection = path.suffix.lower()[1:], options.read_selection(**picked)
-    if image_format not in _IMAGE_FORMATS:
-        raise InputError(f"-o {path} is not a picture. End the name in .png, .svg or .pdf.")
-    if method and methods:
-        raise InputError("--method draws one method and --methods several. Leave one of them out.")
-    try:
-        from heatfd.report import plot
-    except ImportError:
-        raise InputError(
-            "plot needs matplotlib. Install it beside heatfd: `pip install matplotlib`, "
-            'or `pip install ".[plot]"` in a clone.'
-        ) from None
-    problem = options.open_problem(file, settings, console, path)
-    if methods:
-        comparison = compare(problem, chosen_methods(problem, options.listed(methods)), selection, console.log)
-        image = plot.picture(lambda figure: plot.draw_comparison(figure, comparison), image_format)
-    else:
-        if len(problem.axes) == 2 and not selection.picks_levels and not any(selection.places):
-            selection = selection._replace(last=True)
-        results = Results(problem, registry.choose(problem, method), Request(selection, error=error), console.log)
-        image = plot.picture(lambda figure: plot.draw_solution(figure, results), image_format)
-    with replacing(path) as picture:
-        picture.write(image)

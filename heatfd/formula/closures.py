@@ -71,9 +71,9 @@ class ArrayCompiler:
         return lambda values: a(values) + b(values)
 
     def function(self, function: Function, bounded: bool) -> Callable[[Value], Value]:
-        if function.knots is None or not bounded:
+        if function.span is None or not bounded:
             return function.on_array
-        low, high = covered(function.knots)
+        low, high = covered(function.span)
         return lambda x: np.where((x >= low) & (x <= high), function.on_array(x), np.nan)
 
     def binary(self, node: Node) -> Callable[[Value, Value], Value]:
@@ -114,9 +114,9 @@ class FloatCompiler(ArrayCompiler):
         return float(ArrayCompiler(self.fixed).settle(node))
 
     def function(self, function: Function, bounded: bool) -> Callable[[Value], Value]:
-        if function.knots is None or not bounded:
+        if function.span is None or not bounded:
             return function.on_float
-        low, high = covered(function.knots)
+        low, high = covered(function.span)
         return lambda x: function.on_float(x) if low <= x <= high else math.nan
 
     def binary(self, node: Node) -> Callable[[Value, Value], Value]:

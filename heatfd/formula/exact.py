@@ -88,10 +88,10 @@ def _combine(node: Node, values: list[Real]) -> Real:
 
 
 def _call(node: Node, function: Function, argument: Real) -> Real:
-    if function.knots is not None:
-        low, high = covered(function.knots)
+    if function.span:
+        low, high = covered(function.span)
         if not low <= argument <= high:
-            span = f"{plain(function.knots[0])} to {plain(function.knots[-1])}"
+            span = f"{plain(function.span[0])} to {plain(function.span[-1])}"
             raise OutOfTableError(node, f"the table {function.name} covers {span}, not {plain(argument)}")
     exact = function.exactly(argument)
     return function.on_float(float(argument)) if exact is None else exact

@@ -1,13 +1,12 @@
-"""The built-in functions and constants, and tables of measurements as functions."""
+"""The built-in functions and constants."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
-from heatfd.arithmetic import Array, Real, Value, floats
+from heatfd.arithmetic import Real, Value
 from heatfd.formula.tree import ONE, TWO, ZERO, Function, Node, call, choice, number
 
 CONSTANTS = {"pi": number(math.pi, "pi"), "e": number(math.e, "e")}
@@ -96,39 +95,8 @@ FUNCTIONS: dict[str, Function] = {
 }
 
 
-def interpolation(name: str, arguments: Sequence[Real], results: Sequence[Real], typed: bool = False) -> Function:
-    """Straight lines through the points, held level beyond them. The evaluator enforces the range.
-
-    With `typed`, each float stands for the decimal it was read from.
-    """
-    knots, values = floats(arguments), floats(results)
-    with np.errstate(all="ignore"):
-        gradients = np.concatenate([[0.0], np.diff(values) / np.diff(knots), [0.0]])
-
-    def exactly(x: Real) -> Fraction | None:
-        i = min(max(bisect_right(arguments, x) - 1, 0), len(arguments) - 2)
-        x0, x1, y0, y1 = (
-            Fraction(str(value)) if typed else value for value in (*arguments[i : i + 2], *results[i : i + 2])
-        )
-        result = y0 + (y1 - y0) * (x - x0) / (x1 - x0) if x1 > x0 else y1
-        return result if isinstance(result, Fraction) else None
-
-    def gradient_at(x: Value) -> Value:
-        return gradients[np.searchsorted(knots, x, side="right") - (x == knots[-1])]
-
-    def line(x: Value) -> Value:
-        return np.interp(x, knots, values)
-
-    slope = Function(f"{name}'", gradient_at, _scalar(gradient_at), lambda x: None, lambda x: ZERO)
-    return Function(name, line, _scalar(line), exactly, lambda x: call(slope, x), knots)
-
-
-def covered(knots: Array) -> tuple[float, float]:
+def covered(span: tuple[float, float]) -> tuple[float, float]:
     """A table's range, widened by round-off."""
-    first, last = float(knots[0]), float(knots[-1])
-    slack = 1e-10 * (last - first) + 1e-15 * max(abs(first), abs(last))
-    return first - slack, last + slack
-
-
-def _scalar(function: Callable[[Value], Value]) -> Callable[[float], float]:
-    return lambda x: float(function(x))
+    first, last = span
+    slack = 1e-10 * (last - first if last < math.inf else 0) + 1e-15 * abs(first)
+    return first - slack, last + slack + 1e-15 * abs(last)

@@ -17,26 +17,17 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 def parse(text: str, scope: Scope) -> Node:
     """A formula whose value is a number."""
-    parser = _Parser(text, scope)
+    parser = Parser(text, scope)
     return smoothly_expanded(parser.finish(parser.quantity()))
 
 
 def parse_sides(text: str, scope: Scope) -> tuple[Node, Node | None]:
     """The two sides of an equation; the second is None if there is no equals sign. Brackets are kept whole."""
-    parser = _Parser(text, scope)
-    left = _quantity(parser.sum()) if parser.has("=") else parser.quantity()
+    parser = Parser(text, scope)
+    left = as_quantity(parser.sum()) if parser.has("=") else parser.quantity()
     if parser.accept("="):
         return parser.within_depth(left), parser.finish(parser.quantity())
     return parser.finish(left), None
-
-
-def parse_test(text: str, scope: Scope) -> Node:
-    """A comparison, or several joined by `and` and `or`."""
-    parser = _Parser(text, scope)
-    node = parser.disjunction()
-    if parser.accept("="):
-        node = Node("==", _quantity(node), _quantity(parser.sum()))
-    return smoothly_expanded(parser.finish(_test(node)))
 
 
 def literal(text: str) -> Fraction:
@@ -48,7 +39,7 @@ def literal(text: str) -> Fraction:
     return Fraction(text.replace("_", "")) if rough else Fraction(0)
 
 
-def _quantity(node: Node) -> Node:
+def as_quantity(node: Node) -> Node:
     if node.op in TESTS:
         raise InputError("a comparison is not a number. Use it as in: 1 if x < 2 else 0.")
     return node
@@ -68,7 +59,7 @@ def _too_deep() -> InputError:
     return InputError(f"it is nested more than {limits.FORMULA_DEPTH} deep. Name some parts under [constants].")
 
 
-class _Parser:
+class Parser:
     def __init__(self, text: str, scope: Scope) -> None:
         self.text, self.tokens = tokenize(text, scope)
         self.scope = scope
@@ -120,7 +111,14 @@ class _Parser:
         return InputError(f"'{token.text}' was not expected {place}.{advice}")
 
     def quantity(self) -> Node:
-        return _quantity(self.conditional())
+        return as_quantity(self.conditional())
+
+    def test(self) -> Node:
+        """A comparison, or several joined by `and` and `or`."""
+        node = self.disjunction()
+        if self.accept("="):
+            node = Node("==", as_quantity(node), as_quantity(self.sum()))
+        return _test(node)
 
     def conditional(self) -> Node:
         node = self.disjunction()
@@ -132,7 +130,7 @@ class _Parser:
         self.descend()
         otherwise = self.quantity()
         self.nesting -= 1
-        return Node("if", test, _quantity(node), otherwise)
+        return Node("if", test, as_quantity(node), otherwise)
 
     def disjunction(self) -> Node:
         node = self.conjunction()
@@ -150,29 +148,29 @@ class _Parser:
         left = self.sum()
         chain: Node | None = None
         while operator := self.accept(*COMPARISONS):
-            right = _quantity(self.sum())
-            link = Node(operator, _quantity(left), right)
+            right = as_quantity(self.sum())
+            link = Node(operator, as_quantity(left), right)
             chain, left = self.within_depth(Node("and", chain, link)) if chain else link, right
         return chain or left
 
     def sum(self) -> Node:
         terms = [self.product()]
         while sign := self.accept("+", "-"):
-            term = _quantity(self.product())
+            term = as_quantity(self.product())
             terms.append(term if sign == "+" else Node("neg", term))
-        return terms[0] if len(terms) == 1 else Node("+", _quantity(terms[0]), *terms[1:])
+        return terms[0] if len(terms) == 1 else Node("+", as_quantity(terms[0]), *terms[1:])
 
     def product(self) -> Node:
         start = self.next.start
         node = self.signed()
         while (operator := self.accept("*", "/")) or self.factor_follows():
             divisor_start = self.next.start
-            factor = _quantity(self.signed())
+            factor = as_quantity(self.signed())
             if operator == "/" and self.factor_follows():
                 top, bottom = self.text[start:divisor_start].rstrip("/ "), self.since(divisor_start)
                 rest = self.following_factor()
                 raise _two_readings(f"({top}/{bottom}) {rest}", f"{top}/({bottom} {rest})")
-            node = self.within_depth(Node(operator or "*", _quantity(node), factor))
+            node = self.within_depth(Node(operator or "*", as_quantity(node), factor))
         return node
 
     def factor_follows(self) -> bool:
@@ -190,7 +188,7 @@ class _Parser:
     def signed(self) -> Node:
         self.descend()
         sign = self.accept("-", "+")
-        node = _quantity(self.signed()) if sign else self.power()
+        node = as_quantity(self.signed()) if sign else self.power()
         self.nesting -= 1
         return Node("neg", node) if sign == "-" else node
 
@@ -201,13 +199,13 @@ class _Parser:
         if not self.accept("^", "**"):
             return base
         start, bracketed = self.next.start, self.next.text in _CLOSING
-        exponent = _quantity(self.signed())
+        exponent = as_quantity(self.signed())
         if not bracketed and self.next.kind == "name" and self.next.text not in KEYWORDS:
             exponential = base is CONSTANTS["e"] and not exponent.symbols
             if exponential or not self.next.spaced:
                 power, rest = self.since(start), self.following_factor()
                 raise _two_readings(f"({written}^{power}) {rest}", f"{written}^({power} {rest})")
-        return Node("^", _quantity(base), exponent)
+        return Node("^", as_quantity(base), exponent)
 
     def atom(self) -> Node:
         token = self.next
@@ -250,11 +248,11 @@ class _Parser:
         if not along or len(along) > 4:
             raise InputError(f"a bracket cannot be differentiated by '{suffix}' here.")
         for coordinate in along:
-            node = bracket_derivative(_quantity(node), coordinate, variables)
+            node = bracket_derivative(as_quantity(node), coordinate, variables)
         return node
 
     def extreme(self, name: str) -> Node:
-        first, *others = map(_quantity, self.bracket(several=True))
+        first, *others = map(as_quantity, self.bracket(several=True))
         if not others:
             raise InputError(f"{name} needs two values or more, as in {name}(x, 1).")
         for other in others:
@@ -276,12 +274,12 @@ class _Parser:
 
     def argument(self, name: str) -> Node:
         if self.next.text in _CLOSING:
-            return _quantity(self.bracket(several=False)[0])
+            return as_quantity(self.bracket(several=False)[0])
         if self.next.kind not in ("number", "name"):
             raise InputError(f"{name} is a function. Write its argument in brackets: {name}(...).")
         start = self.next.start
         self.descend()
-        node = _quantity(self.atom())
+        node = as_quantity(self.atom())
         self.nesting -= 1
         first = self.since(start)
         joint = self.accept("*", "/", "^", "**")
@@ -301,7 +299,7 @@ class _Parser:
                 return unknown
             if opens == 0:
                 break
-        place = [_quantity(item) for item in self.bracket(several=True)]
+        place = [as_quantity(item) for item in self.bracket(several=True)]
         if tuple(item.name for item in place if item.op == "symbol") == self.scope.variables.coordinates:
             return unknown if len(place) == len(self.scope.variables.coordinates) else Node("point", unknown, *place)
         if len(place) == 1 and place[0].symbols:

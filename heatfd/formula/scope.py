@@ -3,18 +3,22 @@
 from heatfd.errors import InputError, closest
 from heatfd.formula.functions import CONSTANTS, EXTREMES, FUNCTIONS
 from heatfd.formula.tree import Function, Node, symbol
+from heatfd.formula.units import Units
 from heatfd.formula.variables import Variables, spelt_out
+from heatfd.log import Log
 
 KEYWORDS = ("if", "else", "and", "or")
 RESERVED = frozenset([*FUNCTIONS, *EXTREMES, *KEYWORDS])
 
 
 class Scope:
-    def __init__(self, variables: Variables | None = None) -> None:
+    def __init__(self, variables: Variables | None = None, log: Log | None = None) -> None:
+        self.log = log or Log()  # for what reading a formula has to say
         self.variables = variables or Variables()
         self.constants: dict[str, Node] = {}
         self.tables: dict[str, Function] = {}
         self.used: set[str] = set()
+        self.units = Units()
 
     def __contains__(self, name: object) -> bool:
         return name in self.constants or name in self.tables
@@ -24,6 +28,9 @@ class Scope:
             self.used.add(spelt_out(name))
             return self.tables[spelt_out(name)]
         return FUNCTIONS.get(name)
+
+    def knows(self, name: str) -> bool:
+        return self._lookup(name) is not None
 
     def value(self, name: str) -> Node:
         found = self._lookup(name)

@@ -6,7 +6,7 @@ spike stands where the argument of a function, the base of a power or a divisor 
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,6 +23,11 @@ _MOST_CENTRES = 400
 _CLOSER = 0.5 ** np.arange(4, 44)  # distances from a centre, as shares of the span
 _WAVES = ("sin", "cos", "tan")
 _ZERO = np.zeros(1)
+Levels: TypeAlias = Callable[[float, float], Array]  # the values of an argument that matter, within a range
+
+
+def _zero(low: float, high: float) -> Array:
+    return _ZERO
 
 
 class Survey(NamedTuple):
@@ -63,21 +68,18 @@ def _inner_first(node: Node, name: str, seen: set[int]) -> Iterator[Node]:
         yield node
 
 
-def _switches(part: Node) -> Iterator[tuple[Node, Array | None, bool]]:
-    """What to watch in one operation: an argument, the values of it that matter, and whether it breaks there.
-
-    None stands for every whole number.
-    """
+def _switches(part: Node) -> Iterator[tuple[Node, Levels, bool]]:
+    """What to watch in one operation: an argument, the values of it that matter, and whether it breaks there."""
     if part.op in (*COMPARISONS, "min", "max"):
-        yield part.args[0] - part.args[1], _ZERO, True
-    elif part.function and part.function.knots is not None:
-        yield part.args[0], part.function.knots, True
+        yield part.args[0] - part.args[1], _zero, True
+    elif part.function and part.function.breaks:
+        yield part.args[0], part.function.breaks, True
     elif part.function:
-        yield part.args[0], None if part.name == "floor" else _ZERO, part.name == "abs" or part.function.jumps
+        yield part.args[0], _zero, part.name == "abs" or part.function.jumps
     elif part.op in ("^", "/"):
-        yield part.args[part.op == "/"], _ZERO, False
+        yield part.args[part.op == "/"], _zero, False
         if part.op == "^":
-            yield part.args[1], _ZERO, False
+            yield part.args[1], _zero, False
 
 
 class _Scan:
@@ -92,24 +94,24 @@ class _Scan:
         self._near_centres: list[Array] = []
 
     def look(
-        self, part: Node, argument: Node, fixed: Mapping[str, float], levels: Array | None, breaks: bool, alone: bool
+        self, part: Node, argument: Node, fixed: Mapping[str, float], levels: Levels, breaks: bool, alone: bool
     ) -> None:
         value, straight = self._function(argument, fixed), is_linear(argument, {self._name})
-        if part.name in _WAVES or levels is None:
+        if part.name in _WAVES or (part.name == "floor" and not straight):
             self._follow_swings(value)
         if part.name in _WAVES:
             return
         if not straight:
             try:
                 slope = self._function(derivative(argument, self._name), fixed)
-                self._add_centres(self._crossings(slope, _ZERO, straight=False), len(_CLOSER) * (not breaks))
+                self._add_centres(self._crossings(slope, _zero, straight=False), len(_CLOSER) * (not breaks))
             except InputError:  # too large to differentiate; the even samples must do
                 pass
         found = self._crossings(value, levels, straight)
         if breaks:
             (self._breaks if alone else self._moving).append(found)
-            gap = beside(found, self._span)
-            self._add(np.concatenate([found - gap, found + gap]))
+            gap, bends = beside(found, self._span), part.function and not part.function.jumps
+            self._add(found if bends else np.concatenate([found - gap, found + gap]))
         else:
             at_ends = np.array([self._low, self._high])  # a spike's centre may lie on an end, or just beyond it
             self._add_centres(np.concatenate([found, at_ends]) if part.op != "^" else found, len(_CLOSER))
@@ -124,16 +126,14 @@ class _Scan:
         if count > _SAMPLES:
             self._add(np.linspace(self._low, self._high, math.ceil(count)))
 
-    def _crossings(self, value: Callable[[Array], Array], levels: Array | None, straight: bool) -> Array:
+    def _crossings(self, value: Callable[[Array], Array], levels_in: Levels, straight: bool) -> Array:
         """Where the function passes through any of the levels."""
         points = self._points[[0, -1]] if straight else self._points
         values = value(points)
         points, values = points[np.isfinite(values)], values[np.isfinite(values)]
         if len(points) < 2:
             return np.zeros(0)
-        if levels is None:
-            lowest = np.floor(values.min())
-            levels = lowest + np.arange(min(values.max() - lowest + 1, _MOST_POINTS))
+        levels = levels_in(float(values.min()), float(values.max()))
         first = np.searchsorted(levels, np.minimum(values[:-1], values[1:]), side="left")
         counts = np.searchsorted(levels, np.maximum(values[:-1], values[1:]), side="right") - first
         counts[values[:-1] == values[1:]] = 0

@@ -22,7 +22,8 @@ class Function(NamedTuple):
     on_float: Callable[[float], float]
     exactly: Callable[[Real], Fraction | None]  # None where the result is not rational
     slope: Callable[[Node], Node]
-    knots: Array | None = None  # a table's arguments; it holds only from the first to the last
+    breaks: Callable[[float, float], Array] | None = None  # the arguments in a range at which it bends or jumps
+    span: tuple[float, float] | None = None  # a table holds only between these arguments
     jumps: bool = False  # whether its value can change all at once
 
 
@@ -58,7 +59,7 @@ class Node:
 
     @property
     def has_table(self) -> bool:
-        return any(node.function and node.function.knots is not None for node in self.walk())
+        return any(node.function and node.function.span for node in self.walk())
 
     def __neg__(self) -> Node:
         if self.op == "number" and not self.name:

@@ -30,13 +30,16 @@ class Pattern:
 
     A vector has `shape`: the nodes, then the unknowns at each. `neighbours(axis, step)` is the distance to each node's
     neighbour in the numbering, or, if that varies, the neighbours' numbers. A `held` row is a condition that sets its
-    node's value, rather than an equation for its rate.
+    node's value, rather than an equation for its rate. `weights` gives the factors that turn the rows into heat, in
+    which conduction is symmetric, and `note` tells the user something.
     """
 
     def __init__(
         self, shape: tuple[int, ...], axes: int, neighbours: Callable[[int, int], int | Array], held: Array
     ) -> None:
         self.shape, self.axes, self.size, self.held = shape, axes, math.prod(shape), held
+        self.weights: Callable[[], Array] = lambda: np.ones(self.size)
+        self.note: Callable[[str], None] = lambda message: None
         self._neighbours = neighbours
         self._columns: dict[Reach, int | Array] = {}
         self.is_line = axes == 1 and shape[-1] == 1 and isinstance(neighbours(0, 1), int)

@@ -7,10 +7,12 @@ import numpy as np
 from heatfd import limits
 from heatfd.arithmetic import Array
 from heatfd.errors import InputError
+from heatfd.linalg import multigrid
 from heatfd.linalg.line_system import LineSystem, Trace
 from heatfd.linalg.matrix import Index, Matrix
 from heatfd.linalg.separable import separable_solver, separated
 from heatfd.linalg.sparse import DENSE_SIZE, sparse_solver
+from heatfd.linalg.tridiagonal import Solver
 
 _EXACT_SIZE = 400  # unknowns; elimination in fractions slows as the fourth power of the side
 
@@ -32,13 +34,13 @@ def factored(matrix: Matrix, uses: int = 1, repeats: int = 1, trace: Trace = Non
     """It will be used `uses` times, and the job has `repeats` matrices like it."""
     if matrix.pattern.is_line:
         return LineSystem(matrix.tridiagonal(), matrix.pattern.held_ends, uses, repeats, trace)
-    return _GridSystem(matrix, repeats, trace)
+    return _GridSystem(matrix, uses, repeats, trace)
 
 
 class _GridSystem:
     """A held row that only states its node's value goes to the right-hand side, and the rest is factored once."""
 
-    def __init__(self, matrix: Matrix, repeats: int, trace: Trace) -> None:
+    def __init__(self, matrix: Matrix, uses: int, repeats: int, trace: Trace) -> None:
         self._matrix, self._trace, pattern = matrix, trace, matrix.pattern
         held = np.flatnonzero(pattern.held)
         self._known = held[~sum((band[held] != 0 for band in matrix.bands.values()), np.zeros(len(held), bool))]
@@ -55,11 +57,22 @@ class _GridSystem:
             raise InputError(
                 f"--fractions solves up to {_EXACT_SIZE} unknowns of this kind, and this has {size:,}. Leave it out."
             )
-        if pattern.axes > 1:
-            limits.require(size, limits.NODES // 10, "nodes for a sparse factorisation", "Use a larger h")
         unknown = np.delete(np.arange(pattern.size), self._known)
         self._shape, self._unknown = (pattern.size,), (unknown,)
-        self._solver = sparse_solver(matrix.entries(unknown), repeats) if size else np.copy
+
+        def direct() -> Solver:
+            if pattern.axes > 1:
+                limits.require(size, limits.NODES // 10, "nodes for a sparse factorisation", "Use a larger h")
+            return sparse_solver(matrix.entries(unknown), repeats) if size else np.copy
+
+        large = multigrid.is_large(size, pattern.axes, uses)
+        if large and not multigrid.is_installed():
+            pattern.note(multigrid.NOT_INSTALLED)
+        # A solid is too large to factor long before a section is, so it is iterated on even without multigrid.
+        if large and (multigrid.is_installed() or pattern.axes == 3):
+            self._solver = multigrid.iterative_solver(matrix.entries(unknown), pattern.weights()[unknown], direct)
+        else:
+            self._solver = direct()
 
     def _couplings_to_known(self) -> list[tuple[Array, Array, Array]]:
         """For each band, the rows that reach a known node, their weights, and those nodes."""

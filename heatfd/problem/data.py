@@ -118,9 +118,9 @@ def _formulas(problem: Problem, end: float) -> Iterator[tuple[Formula, Spans, bo
     for axis, sides in zip(problem.axes, SIDES, strict=False):
         for side, name in zip((0, -1), sides, strict=True):
             yield from ((each, on_face(whole, axis.name, side), False) for each in problem.ends.get(name, ()))
-    for profile in problem.initial:
+    for _, profile, box in problem.starts:
         if not profile.listed:
-            yield profile.formula, on_face(whole, "t", 0), False
+            yield profile.formula, on_face(spans_of(problem, end, box), "t", 0), False
     if problem.body:
         yield from _body_formulas(problem, problem.body, end)
 
@@ -129,7 +129,15 @@ def _body_formulas(problem: Problem, body: Body, end: float) -> Iterator[tuple[F
     for material, box in body.parts:
         spans = spans_of(problem, end, box)
         yield material.conductivity, spans, True
-        yield from ((formula, spans, False) for formula in (material.source, material.capacity) if formula)
+        formulas = [
+            material.source,
+            material.capacity,
+            material.area,
+            material.perimeter,
+            body.sides and body.sides.condition,
+        ]
+        yield from ((formula, spans, False) for formula in formulas if formula)
+    yield from ((heater.power, spans_of(problem, end), False) for heater in body.heaters)
     for surface, box, axis, side in body.faces:
         yield surface.condition, on_face(spans_of(problem, end, box), problem.axes[axis].name, side), False
 

@@ -1,7 +1,8 @@
 """[constants] and [tables]: the user's own names, which may use each other."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from heatfd.formula.variables import Variables, spelt_out
 from heatfd.log import Log
 from heatfd.problem.entry import Entries, Entry
 from heatfd.problem.keys import top_level
+from heatfd.text.stamps import Stamps
 
 
 class Definitions:
@@ -23,6 +25,8 @@ class Definitions:
         self._entries: dict[str, Entry] = {}
         self._tables: set[str] = set()
         self.files: list[Path] = []
+        self.origin: Stamps | None = None  # of the times in the logs
+        self._start = entries.get("start")
         for section in ("constants", "tables"):
             entry = entries.get(section)
             for name, value in entry.table().items() if entry else ():
@@ -49,23 +53,39 @@ class Definitions:
         except CycleError as error:
             circle = shortened(" -> ".join(reversed(error.args[1])), 200)
             raise InputError(f"[constants] go round in a circle: {circle}. Give one of them a number.") from None
+        tables = None
+        if self._tables:
+            from heatfd.problem.tables import Tables  # most problems have none, and start sooner without it
+
+            tables = Tables(folder, self._start, log)
+        for name in self._entries:
+            if tables and name in self._tables:
+                with self._suspected(name):
+                    tables.open(self._entries[name])
+                self.files, self.origin = tables.files, tables.origin
+        if self._start and not self.origin:
+            raise self._start.fault("it is the moment from which logs are timed, and no table has times. Remove it.")
         for name in order:
             entry = self._entries[name]
-            try:
-                self._define(name, entry, folder, log)
-            except InputError:
-                self._refuse_if_misplaced(name, only_text=True)
-                raise
+            with self._suspected(name):
+                if tables and name in self._tables:
+                    self._scope.tables[name] = tables.function(name, entry)
+                else:
+                    self._scope.constants[name] = number(entry.number(), name)
 
-    def _define(self, name: str, entry: Entry, folder: Path, log: Log) -> None:
-        if name in self._tables:
-            from heatfd.problem.tables import read_table
-
-            self._scope.tables[name] = read_table(name, entry, folder, self.files, log)
-        else:
-            self._scope.constants[name] = number(entry.number(), name)
+    @contextmanager
+    def _suspected(self, name: str) -> Iterator[None]:
+        """A definition that cannot be read may be a key that was typed below the section's heading."""
+        try:
+            yield
+        except InputError:
+            self._refuse_if_misplaced(name, only_text=True)
+            raise
 
     def _names_in(self, entry: Entry, depth: int = 0) -> set[str]:
+        if isinstance(entry.value, dict) and depth == 0:
+            parts = (entry.holding(value, key) for key, value in entry.value.items() if key in ("points", "period"))
+            return set().union(*map(self._names_in, parts))
         if isinstance(entry.value, list) and depth < 2:
             return set().union(*(self._names_in(item, depth + 1) for item in entry.items()))
         if not entry.is_text or (depth == 0 and entry.key.startswith("tables.")):

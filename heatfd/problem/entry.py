@@ -70,6 +70,11 @@ class Entry:
             raise self.fault("text is needed here, in quotes.")
         return str(self.value)
 
+    def one_line(self) -> str:
+        """As text without control characters, which could steer a terminal."""
+        text = self.text() if self.is_text else as_typed(self.value)
+        return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
+
     def word(self, choices: Sequence[str]) -> str:
         """One of the choices, whatever its case, spaces and hyphens."""
         typed = self.text()
@@ -118,6 +123,10 @@ class Entry:
     def positive(self) -> Real:
         return self.number(lambda value: value > 0, "above 0")
 
+    def bare_number(self) -> Real:
+        """The number that, typed with no unit, would mean the same."""
+        return self.number()
+
     def whole(self, least: int = 1) -> int:
         def is_whole(value: Real) -> bool:
             return value >= least and abs(float(value - round(value))) <= ROUND_OFF
@@ -142,16 +151,17 @@ def squeezed(word: str) -> str:
 
 
 class Entries:
-    """A table of the file. `place` heads its keys in messages, as in "layer 2: "."""
+    """A table of the file. `place` heads its keys in messages, as in "layer 2: "; unless they are not
+    `named`, when it stands alone."""
 
-    def __init__(self, values: dict[str, Any], scope: Scope, place: str = "") -> None:
-        self._values, self.scope, self._place = values, scope, place
+    def __init__(self, values: dict[str, Any], scope: Scope, place: str = "", named: bool = True) -> None:
+        self._values, self.scope, self._place, self._named = values, scope, place, named
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
 
     def get(self, key: str) -> Entry | None:
-        return Entry(self._place + key, self._values[key], self.scope) if key in self else None
+        return Entry(self._place + key * self._named, self._values[key], self.scope) if key in self else None
 
     def need(self, key: str, example: str) -> Entry:
         entry = self.get(key)

@@ -1,50 +1,90 @@
-"""The domain, and how space and time are divided."""
+"""How space is divided: by h, n, nodes or cells, or else by heatfd."""
 
 import math
-import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 
 from heatfd import limits
 from heatfd.arithmetic import ROUND_OFF, Real, nearly_equal, plain, typeable
 from heatfd.errors import InputError, listing
-from heatfd.formula.functions import CONSTANTS
-from heatfd.formula.lexer import plain_text
-from heatfd.formula.scope import RESERVED
-from heatfd.problem.axis import Axis, Segment
-from heatfd.problem.entry import Entries, Entry, MissingKeyError
-from heatfd.problem.model import Timing
+from heatfd.problem.axis import Axis
+from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.keys import folded, section
+
+GRID_KEYS = ("h", "n", "nodes", "cells")
 
 
-def read_domain(entries: Entries) -> dict[str, tuple[Real, Real]]:
-    entry = entries.need("domain", "[0, 1]")
-    named = entry.value if isinstance(entry.value, dict) else {"x": entry.value}
-    if not 1 <= len(named) <= 2 or (len(named) == 2 and "t" in named):
-        raise entry.fault("it takes one or two coordinates of space. Time runs from 0 to t_end.")
-    domain = {}
-    # Left and right belong to x even if y was written first.
-    for name in sorted(named, key=lambda name: name.lower() != "x"):
-        if not re.fullmatch(r"[^\W\d_]+", name) or name in RESERVED or name in CONSTANTS:
-            raise entry.fault(f"'{name}' cannot name a coordinate. Use a letter, such as x or r.")
-        start, end = (item.number() for item in entry.holding(named[name]).items(2, "the two ends, as in [0, 1]"))
-        if end <= start:
-            raise entry.fault("the second end must be greater than the first.")
-        domain[_as_written(plain_text(name), entries)] = (start, end)
-    if len(domain) < len(named):
-        raise entry.fault("a coordinate is named twice. Use x and y.")
-    return domain
+def picks_nodes(entries: Entries) -> bool:
+    return not any(key in entries for key in GRID_KEYS)
 
 
-def _as_written(name: str, entries: Entries) -> str:
-    """Keys may be in any case, so the equation has the last word on a coordinate's."""
-    equation = plain_text(entries.need("equation", '"u_t = u_xx"').text())
-    other = name.swapcase()
+def divided(entries: Entries, outline: Sequence[Axis], form: str) -> tuple[Axis, ...]:
+    """Each segment of the outline, divided as the file says. `form` is "equation", "layer" or "block"."""
+    given = [key for key in GRID_KEYS if key in entries]
+    # In an equation, two keys that agree may stand together.
+    if len(given) > 1 and (form != "equation" or "cells" in given):
+        raise entries.need(given[1], "").fault(f"{given[0]} sets the grid too. Keep one of them.")
+    if not given:
+        return tuple(outline)
+    first, *others = ([_divided(entries.need(key, ""), outline, i, form) for i in range(len(outline))] for key in given)
+    for key, other in zip(given[1:], others, strict=True):
+        for axis, rival in zip(first, other, strict=True):
+            if axis.size != rival.size:
+                remedy = f"Keep one of {given[0]} and {key}."
+                raise entries.need(key, "").fault(f"{given[0]} makes {axis.size - 1:,} intervals. {remedy}")
+    return checked_axes(first, least=2 if form == "block" or given == ["cells"] else 3)
 
-    def appears(spelling: str) -> bool:
-        return bool(re.search(rf"(?<![^\W\d_])d?({spelling})+(?![\w'])", equation))
 
-    if appears(name):
-        return name
-    return other if (appears(other) and other not in entries.scope) or name == "X" else name
+def _divided(entry: Entry, outline: Sequence[Axis], number: int, form: str) -> Axis:
+    axis = outline[number]
+    if entry.key == "nodes":
+        return _on_nodes(entry, outline, number, form)
+    if entry.key == "cells" and form != "layer":
+        raise entry.fault("control volumes are for a body of [[layer]]s. Describe it so, or use n or nodes.")
+    if form == "layer" and entry.key != "h":
+        entries = _for_each(entry, len(axis.segments), "layer")
+    else:
+        entries = [_for_each(entry, len(outline), "coordinate")[number]] * len(axis.segments)
+    segments = []
+    for segment, each in zip(axis.segments, entries, strict=True):
+        if entry.key != "h":
+            intervals = each.whole()
+        elif form == "equation":
+            intervals = divide(segment.length, each.positive(), "h", f"the length in {axis.name}")
+        else:
+            intervals = max(math.ceil(min(segment.length / each.positive(), 1e300) * (1 - ROUND_OFF)), 1)
+        segments.append(segment._replace(intervals=intervals, centred=entry.key == "cells"))
+    return axis._replace(segments=tuple(segments))
+
+
+def _on_nodes(entry: Entry, outline: Sequence[Axis], number: int, form: str) -> Axis:
+    axis, names = outline[number], [each.name for each in outline]
+    (start, end), slack = axis.ends, 1e-6 * (axis.ends[1] - axis.ends[0])
+    if isinstance(entry.value, dict):
+        table = Entries(section(entry.value, [folded(name) for name in names], "nodes"), entry.scope, "nodes.")
+        entry = table.need(folded(axis.name), "[0, 0.1, 0.3]")
+    elif isinstance(entry.value, list) and len(outline) > 1:
+        raise entry.fault(f"name the coordinates, as in nodes = {{ {names[0]} = [0, 0.1, 0.3], {names[1]} = 5 }}.")
+    if isinstance(entry.value, list):
+        places = [item.number() for item in entry.items()]
+        if len(places) < 2 or any(after <= before for before, after in pairwise(places)):
+            raise entry.fault("the positions must rise, from one end to the other.")
+        if abs(places[0] - start) > slack or abs(places[-1] - end) > slack:
+            raise entry.fault(f"they must run from {axis.name} = {plain(start)} to {plain(end)}. Add both ends.")
+    else:
+        intervals = entry.holding(entry.value, "the number of nodes").whole(2) - 1
+        if len(axis.segments) == 1:
+            return axis._replace(segments=(axis.segments[0]._replace(intervals=intervals),))
+        limits.require(intervals, limits.NODES // 100, "nodes to place", "Use h or n")
+        places = [start + (end - start) * i / intervals for i in range(intervals + 1)]
+    segments = []
+    for segment in axis.segments:
+        inside = places[bisect_right(places, segment.start + slack) : bisect_left(places, segment.end - slack)]
+        segments.append(segment._replace(intervals=len(inside) + 1, corners=(segment.start, *inside, segment.end)))
+        if min(abs(place - segment.end) for place in places) > slack:
+            entry.scope.log.note(f"a node was added at {axis.name} = {plain(segment.end)}, where a {form} ends.")
+    return axis._replace(segments=tuple(segments))
 
 
 def divide(length: Real, step: Real, step_name: str, length_name: str) -> int:
@@ -61,42 +101,14 @@ def divide(length: Real, step: Real, step_name: str, length_name: str) -> int:
     )
 
 
-def read_axes(entries: Entries, domain: dict[str, tuple[Real, Real]]) -> tuple[Axis, ...]:
-    spacings, counts = (_for_each_axis(entries.get(key), len(domain)) for key in ("h", "n"))
-    axes = []
-    for (name, (start, end)), h, n in zip(domain.items(), spacings, counts, strict=True):
-        intervals = divide(end - start, h.positive(), "h", f"the length in {name}") if h else _count(n).whole()
-        if h and n and intervals != n.whole():
-            raise n.fault(f"h = {plain(h.positive())} makes {intervals:,} intervals. Keep one of h and n.")
-        axes.append(Axis(name, (Segment(start, end - start, intervals),)))
-    return checked_axes(axes)
+def _for_each(entry: Entry, count: int, what: str) -> Sequence[Entry]:
+    return entry.items(count, f"one for each {what}") if isinstance(entry.value, list) else [entry] * count
 
 
-def layer_intervals(entries: Entries, thicknesses: Sequence[Real]) -> list[int]:
-    h, n = entries.get("h"), entries.get("n")
-    if h and n:
-        raise n.fault("with layers, give n (intervals in each layer) or h (the largest spacing), not both.")
-    if h:
-        return [max(math.ceil(min(each / h.positive(), 1e300) * (1 - ROUND_OFF)), 1) for each in thicknesses]
-    return [each.whole() for each in _for_each_axis(_count(n), len(thicknesses), "layer") if each]
-
-
-def _count(n: Entry | None) -> Entry:
-    if n is None:
-        raise MissingKeyError("h or n is missing. Give the spacing, as in h = 0.1, or the intervals, n = 10.", "h", "n")
-    return n
-
-
-def _for_each_axis(entry: Entry | None, count: int, what: str = "coordinate") -> Sequence[Entry | None]:
-    if entry and isinstance(entry.value, list):
-        return entry.items(count, f"one for each {what}")
-    return [entry] * count
-
-
-def checked_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:
+def checked_axes(axes: Sequence[Axis], least: int = 2) -> tuple[Axis, ...]:
     limits.require(math.prod(axis.size for axis in axes), limits.NODES, "nodes", "Use a larger h or a smaller n")
     for axis in axes:
-        if axis.size < 3:
+        if axis.size < least:
             raise InputError(f"one interval in {axis.name} leaves no interior node. Use a smaller h or a larger n.")
         for part in axis.segments:
             h = part.length / part.intervals
@@ -106,36 +118,3 @@ def checked_axes(axes: Sequence[Axis]) -> tuple[Axis, ...]:
                     "Change the units or the origin, or h."
                 )
     return tuple(axes)
-
-
-def read_timing(entries: Entries, nodes: int, plate: bool) -> Timing:
-    k, r, t_end = (entry.positive() if entry else None for entry in map(entries.get, ("k", "r", "t_end")))
-    count = entries.get("steps")
-    steps = count.whole() if count else None
-    if steps is None and t_end is None:
-        raise MissingKeyError("steps or t_end is missing. Say how far to go, as in steps = 5.", "steps", "t_end")
-    if k is None and r is None:
-        if steps and t_end:
-            k = t_end / steps
-        elif plate:
-            raise MissingKeyError("k or r is missing. In 2-D, give the time step, as in k = 0.01.", "k", "r")
-    timing = Timing(k, r, steps, t_end)
-    if "stop_when" not in entries and (k or steps):
-        limits.require_work(nodes, count_steps(timing, k) if k else steps or 0)
-    return timing
-
-
-def count_steps(timing: Timing, k: Real) -> int:
-    if timing.t_end is None:
-        return timing.steps or 0
-    try:
-        steps = divide(timing.t_end, k, "k", "t_end")
-    except InputError as error:
-        source = "" if timing.k else " This k comes from the mesh ratio r; give k itself, or steps in place of t_end."
-        raise InputError(f"{error}{source}") from None
-    if timing.steps not in (None, steps):
-        raise InputError(
-            f"steps = {timing.steps} and t_end = {plain(timing.t_end)} disagree: "
-            f"k = {plain(k)} takes {steps:,} steps to get there. Keep one of them."
-        )
-    return steps

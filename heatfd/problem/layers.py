@@ -3,18 +3,17 @@
 from fractions import Fraction
 from functools import partial
 
-from heatfd import limits
+from heatfd.formula.tree import Formula
 from heatfd.formula.variables import Variables
 from heatfd.problem.axis import Axis, Segment
 from heatfd.problem.ends import end_entry, read_condition
 from heatfd.problem.entry import Entries, Entry
-from heatfd.problem.grid import checked_axes, layer_intervals
-from heatfd.problem.keys import section
-from heatfd.problem.materials import MATERIAL_KEYS, UNKNOWN, read_material
-from heatfd.problem.model import GEOMETRIES, SIDES, BareFace, Body, Material, Part
+from heatfd.problem.grid import divided
+from heatfd.problem.materials import MATERIAL_KEYS, UNKNOWN, is_transient, labelled_tables, read_material
+from heatfd.problem.model import GEOMETRIES, SIDES, SIDES_NAME, BareFace, Body, Material, Part, Surface
 from heatfd.problem.surfaces import absolute_zero, read_surface, temperature_unit
 
-_LAYER_KEYS = ("thickness", *MATERIAL_KEYS, "contact_resistance")
+_LAYER_KEYS = ("thickness", "length", *MATERIAL_KEYS, "contact_resistance", "area", "perimeter")
 
 
 def geometry_of(entries: Entries) -> str:
@@ -22,15 +21,19 @@ def geometry_of(entries: Entries) -> str:
     return entry.word(GEOMETRIES) if entry else "slab"
 
 
-def body_variables(entries: Entries) -> Variables:
-    return Variables(UNKNOWN, ("x" if geometry_of(entries) == "slab" else "r",), "initial" in entries)
+def layer_tables(entries: Entries) -> dict[str, Entries]:
+    return labelled_tables(entries, "layer", _LAYER_KEYS, "[{ thickness = 0.1, conductivity = 45 }]")
 
 
-def read_body(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
-    entries.refuse(("equation", "domain"), "a body is described by [[layer]] or by equation and domain, not both.")
-    entries.refuse(("first_derivative", "end_derivative"), "layers use the flux form, which has no such choice.")
-    geometry, tables = geometry_of(entries), _layer_tables(entries)
-    materials = [_read_layer(table, i, last=i == len(tables)) for i, table in enumerate(tables, start=1)]
+def layer_variables(entries: Entries) -> Variables:
+    space = "x" if geometry_of(entries) == "slab" else "r"
+    return Variables(UNKNOWN, (space,), is_transient(entries, layer_tables(entries)))
+
+
+def read_layers(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
+    geometry, labelled = geometry_of(entries), layer_tables(entries)
+    tables = list(labelled.values())
+    materials = [_read_layer(table, label, last=table is tables[-1]) for label, table in labelled.items()]
     axis = _read_axis(entries, geometry, tables, materials)
     parts = tuple(Part(material, (range(i, i + 1),)) for i, material in enumerate(materials))
     unit = temperature_unit(entries)
@@ -42,27 +45,37 @@ def read_body(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
         entry = Entry("centre", "insulated", entries.scope) if solid and side == 0 else end_entry(entries, name)
         read_temperature = partial(read_condition, axis_number=0, axis=axis, place=axis.ends[side], order=1)
         faces.append(BareFace(read_surface(name, entry, unit, read_temperature), parts[side].box, 0, side))
-    body = Body(geometry, parts, tuple(faces), absolute_zero((face.surface for face in faces), unit))
-    return checked_axes([axis]), body
+    sides = _read_sides(entries, geometry, tables, unit)
+    zero = absolute_zero([*(face.surface for face in faces), *filter(None, [sides])], unit)
+    return divided(entries, [axis], "layer"), Body(geometry, parts, tuple(faces), zero, sides=sides)
 
 
-def _layer_tables(entries: Entries) -> list[Entries]:
-    entry = entries.need("layer", "[{ thickness = 0.1, conductivity = 45 }]")
-    items = [entry] if isinstance(entry.value, dict) else entry.items()
-    if not 1 <= len(items) <= limits.DEFINITIONS:
-        raise entry.fault(f"a body has from 1 to {limits.DEFINITIONS:,} layers.")
-    return [
-        Entries(section(item.table(), _LAYER_KEYS, f"layer {i}"), entries.scope, f"layer {i}: ")
-        for i, item in enumerate(items, start=1)
-    ]
+def _read_sides(entries: Entries, geometry: str, tables: list[Entries], unit: str | None) -> Surface | None:
+    entry = entries.get("sides")
+    for table in tables:
+        if geometry != "slab":
+            table.refuse(("area", "perimeter"), f"a {geometry} has its own area. For a fin or rod, remove geometry.")
+        if entry or any("area" in each for each in tables):
+            table.need("area", '"pi 0.005^2"')
+        if entry:
+            table.need("perimeter", '"2 pi 0.005"')
+        else:
+            table.refuse(("perimeter",), "the sides have no condition. Add sides = { film = 10, ambient = 20 }.")
+
+    def refuse_temperature(entry: Entry) -> Formula:
+        raise entry.fault("sides at a given temperature would leave nothing to solve.")
+
+    return read_surface(SIDES_NAME, entry, unit, refuse_temperature) if entry else None
 
 
-def _read_layer(table: Entries, position: int, last: bool) -> Material:
-    material, contact = read_material(table, f"layer {position}"), table.get("contact_resistance")
+def _read_layer(table: Entries, label: str, last: bool) -> Material:
+    material, contact = read_material(table, label), table.get("contact_resistance")
     resistance = contact.number(lambda value: value >= 0, "0 or more") if contact else Fraction(0)
     if contact and resistance and last:
         raise contact.fault("it lies between a layer and the next, and this is the last. Use film for the surface.")
-    return material._replace(contact_resistance=resistance)
+    along = set(table.scope.variables.space)
+    area, perimeter = (entry.formula(along) if entry else None for entry in map(table.get, ("area", "perimeter")))
+    return material._replace(contact_resistance=resistance, area=area, perimeter=perimeter)
 
 
 def _read_axis(entries: Entries, geometry: str, tables: list[Entries], materials: list[Material]) -> Axis:
@@ -70,9 +83,11 @@ def _read_axis(entries: Entries, geometry: str, tables: list[Entries], materials
         entries.refuse(("inner_radius",), 'a slab has no radius. Set geometry = "cylinder" or "sphere".')
     radius = entries.get("inner_radius")
     start = radius.number(lambda value: value >= 0, "0 or more") if radius else Fraction(0)
-    thicknesses = [table.need("thickness", "0.1").positive() for table in tables]
     segments: list[Segment] = []
-    for i, (thickness, intervals) in enumerate(zip(thicknesses, layer_intervals(entries, thicknesses), strict=True)):
-        segments.append(Segment(start, thickness, intervals, i > 0 and not materials[i - 1].contact_resistance))
+    for i, table in enumerate(tables):
+        if "thickness" in table:
+            table.refuse(("length",), "it is another name for thickness. Keep one of them.")
+        thickness = (table.get("length") or table.need("thickness", "0.1")).positive()
+        segments.append(Segment(start, thickness, 2, i > 0 and not materials[i - 1].contact_resistance))
         start += thickness
     return Axis(entries.scope.variables.space[0], tuple(segments))

@@ -1,25 +1,31 @@
 """A problem file, read from end to end."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from heatfd import limits
+from heatfd.errors import InputError
 from heatfd.formula.scope import Scope
 from heatfd.formula.tree import Formula
 from heatfd.log import Log
 from heatfd.problem import keys
-from heatfd.problem.axis import Axis
+from heatfd.problem.assembly import read_blocks
+from heatfd.problem.axis import Axis, Segment
+from heatfd.problem.blocks import block_variables
 from heatfd.problem.definitions import Definitions
+from heatfd.problem.domain import read_domain
 from heatfd.problem.ends import read_ends
-from heatfd.problem.entry import Entries, Entry, MissingKeyError, as_typed
+from heatfd.problem.entry import Entries, MissingKeyError
 from heatfd.problem.equation import find_variables, read_equation
-from heatfd.problem.grid import read_axes, read_domain, read_timing
-from heatfd.problem.layers import body_variables, read_body
-from heatfd.problem.model import Body, Equation, Kind, Problem, Timing, order_of
-from heatfd.problem.options import read_options, read_stop_rule
+from heatfd.problem.grid import divided, picks_nodes
+from heatfd.problem.layers import layer_variables, read_layers
+from heatfd.problem.model import SIDES, Body, Equation, Kind, Problem, Source, Timing, order_of
+from heatfd.problem.options import read_options
+from heatfd.problem.overrides import Setting, overridden
 from heatfd.problem.profiles import read_profile
+from heatfd.problem.quantities import read_stop_rule
+from heatfd.problem.timing import read_timing
 from heatfd.text.decode import plain_lines, read_text, require_size
 from heatfd.text.toml import parse_toml
 
@@ -31,38 +37,50 @@ class _Physics(NamedTuple):
     ends: Mapping[str, tuple[Formula, ...]] = {}
 
 
-def load_file(path: Path | None, log: Log, settings: Iterable[str] = ()) -> Problem:
-    """Read a file, or standard input if `path` is None. `settings` are KEY=VALUE overrides."""
-    return load_text(read_text(path, limits.PROBLEM_BYTES, log), log, settings, path)
+def load_file(path: Path | None, log: Log, settings: Iterable[Setting] = (), draft: bool = False) -> Problem:
+    """Read a file, or standard input if `path` is None. A `draft` may have a body that cannot be solved yet."""
+    return load_text(read_text(path, limits.PROBLEM_BYTES, log), log, settings, path, draft)
 
 
-def load_text(text: str, log: Log, settings: Iterable[str] = (), path: Path | None = None) -> Problem:
+def load_text(
+    text: str, log: Log, settings: Iterable[Setting] = (), path: Path | None = None, draft: bool = False
+) -> Problem:
     require_size(len(text), limits.PROBLEM_BYTES, "the problem")
-    document = keys.normalised(parse_toml(plain_lines(text), log))
-    introduced = keys.override(document, settings, log)
-    entries = Entries(document, Scope())
+    return load_source(Source(parse_toml(plain_lines(text), log), path), log, settings, draft)
+
+
+def load_source(source: Source, log: Log, settings: Iterable[Setting] = (), draft: bool = False) -> Problem:
+    document, introduced = overridden(keys.normalised(source.document), settings, log)
+    path, source = source.path, source._replace(document=document)
+    entries = Entries(document, Scope(log=log))
     definitions = Definitions(entries)
     definitions.evaluate(path.parent if path else Path(), log)
     try:
-        problem = _read(document, entries, definitions)
+        problem = _read(source, entries, definitions)
     except MissingKeyError as error:
         definitions.refuse_misplaced(error.keys)
         raise
+    for fault in problem.body.faults if problem.body else ():
+        if not draft:
+            raise InputError(f"{fault} `heatfd plot --geometry` draws the body as it is.")
+        log.warn(fault)
     definitions.refuse_misplaced()
     definitions.refuse_unused(introduced)
-    return problem._replace(inputs=(*filter(None, [path]), *definitions.files), notes=tuple(log.notes))
+    return problem._replace(
+        inputs=(*filter(None, [path]), *definitions.files), notes=tuple(log.notes), warnings=tuple(log.warnings)
+    )
 
 
-def _read(document: dict[str, Any], entries: Entries, definitions: Definitions) -> Problem:
-    read_physics = _read_body if "layer" in entries else _read_equation_form
+def _read(source: Source, entries: Entries, definitions: Definitions) -> Problem:
+    read_physics = _read_body if "layer" in entries or "block" in entries else _read_equation_form
     axes, body, equations, ends = read_physics(entries, definitions)
     variables = entries.scope.variables
-    keys.require_applicable(document, Kind.of(variables))
+    keys.require_applicable(source.document, Kind.of(variables))
     coordinates = set(variables.coordinates)
-    initial = entries.need("initial", '"sin(pi x)"') if variables.transient else None
+    initial = entries.need("initial", '"sin(pi x)"') if variables.transient and not body else entries.get("initial")
     title, guess, exact, stop = map(entries.get, ("title", "guess", "exact", "stop_when"))
     problem = Problem(
-        title=_one_line(title) if title else "",
+        title=title.one_line() if title else "",
         variables=variables,
         axes=axes,
         equations=equations,
@@ -73,38 +91,43 @@ def _read(document: dict[str, Any], entries: Entries, definitions: Definitions) 
         initial=(read_profile(initial, axes, coordinates),) if initial else (),
         guess=(read_profile(guess, axes, coordinates),) if guess else (),
         exact=(exact.formula(coordinates),) if exact else (),
-        stop=read_stop_rule(stop, axes) if stop else None,
+        stop=None,
         inputs=(),
         notes=(),
+        scope=entries.scope,
+        source=source,
+        picks_nodes=picks_nodes(entries),
+        origin=definitions.origin,
     )
+    problem = problem._replace(stop=read_stop_rule(stop, problem) if stop else None)
     if variables.transient:
-        return problem._replace(timing=read_timing(entries, problem.node_count, len(axes) == 2))
+        return problem._replace(timing=read_timing(entries, problem.node_count, len(axes) > 1))
     return problem
 
 
 def _read_body(entries: Entries, definitions: Definitions) -> _Physics:
-    entries.scope.variables = body_variables(entries)
+    entries.refuse(("equation", "domain"), "a body is described by its materials or by equation and domain, not both.")
+    entries.refuse(("first_derivative", "end_derivative"), "materials use the flux form, which has no such choice.")
+    if "block" in entries:
+        entries.refuse(("layer",), "a body is made of layers or of blocks, not both.")
+    entries.scope.variables = (block_variables if "block" in entries else layer_variables)(entries)
     definitions.refuse_clashes(entries.scope.variables)
-    if "initial" not in entries:
+    if not entries.scope.variables.transient:
         entries.refuse(("steps", "t_end", "k", "r", "stop_when"), "without `initial` the body is steady. Add initial.")
-    return _Physics(*read_body(entries))
+    return _Physics(*(read_blocks if "block" in entries else read_layers)(entries))
 
 
 def _read_equation_form(entries: Entries, definitions: Definitions) -> _Physics:
     entries.refuse(
-        ("geometry", "inner_radius", "temperature_unit"),
+        ("geometry", "inner_radius", "temperature_unit", "sides"),
         "it belongs to a body described by [[layer]]. Add the layers in place of equation and domain, or remove it.",
     )
+    entries.refuse(SIDES[2], "an equation has one or two coordinates. A solid is described by [[block]].")
     entry = entries.need("equation", '"u_t = u_xx". `heatfd examples plate` prints a whole file to start from.')
     domain = read_domain(entries)
     variables = entries.scope.variables = find_variables(entry, tuple(domain))
     definitions.refuse_clashes(variables)
     equation = read_equation(entry)
-    axes = read_axes(entries, domain)
+    outline = [Axis(name, (Segment(start, end - start, 2),)) for name, (start, end) in domain.items()]
+    axes = divided(entries, outline, "equation")
     return _Physics(axes, None, (equation,), read_ends(entries, axes, order_of(equation.formula, variables)))
-
-
-def _one_line(title: Entry) -> str:
-    """The title without control characters, which could steer a terminal."""
-    text = title.text() if title.is_text else as_typed(title.value)
-    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())

@@ -1,17 +1,23 @@
 """The properties of a layer or a block."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from heatfd import limits
 from heatfd.arithmetic import Real
+from heatfd.errors import shortened
 from heatfd.formula.exact import value_at
 from heatfd.formula.tree import ZERO, Formula, Node, choice, number, substitute, symbol
-from heatfd.problem.entry import Entries, Entry
-from heatfd.problem.model import Bound, Material, Melting
+from heatfd.problem.entry import Entries, Entry, MissingKeyError
+from heatfd.problem.keys import section
+from heatfd.problem.model import Bound, Material, Melting, Profile
 
 UNKNOWN = "T"
-MATERIAL_KEYS = ("conductivity", "density", "specific_heat", "source", "latent_heat", "melting_point", "phase")
-_JUST_ABOVE_ZERO = math.ulp(0.0)
+MATERIAL_KEYS = (
+    *("name", "conductivity", "density", "specific_heat", "diffusivity", "source", "initial"),
+    *("latent_heat", "melting_point", "phase"),
+)
+JUST_ABOVE_ZERO = math.ulp(0.0)
 
 
 def property_formula(entry: Entry) -> Formula:
@@ -34,24 +40,65 @@ def read_material(table: Entries, label: str) -> Material:
     bounds: list[Bound] = []
 
     def positive(key: str, example: str) -> Formula:
-        return bounded(table.need(key, example), bounds, "above 0", _JUST_ABOVE_ZERO)
+        return bounded(table.need(key, example), bounds, "above 0", JUST_ABOVE_ZERO)
 
     conductivity = bounded(table.need("conductivity", "45"), bounds, "0 or more", 0)
-    storage = [
-        positive(key, example)
-        for key, example in (("density", "7800"), ("specific_heat", "460"))
-        if transient or key in table
-    ]
+    storage = {
+        key: positive(key, example)
+        for key, example in (("density", "7800"), ("specific_heat", "460"), ("diffusivity", "1.2e-5"))
+        if key in table or (transient and key != "diffusivity" and "diffusivity" not in table)
+    }
+    if "diffusivity" in table:
+        table.refuse(("specific_heat",), "the diffusivity settles it. Give density and specific_heat, or diffusivity.")
     capacity = melting = None
     if transient:
-        density, heat = storage
-        capacity = Formula(f"{density.key} × specific_heat", f"{density.text} × {heat.text}", density.tree * heat.tree)
+        if diffusivity := storage.get("diffusivity"):
+            capacity = diffusivity.derived(conductivity.tree / diffusivity.tree)
+        else:
+            density, heat = storage.values()
+            product = density.tree * heat.tree
+            capacity = Formula(f"{density.key} × specific_heat", f"{density.text} × {heat.text}", product)
         melting = _read_melting(table, positive)
         if melting and melting.solidus < melting.liquidus:
             capacity = capacity.derived(capacity.tree + _mushy_capacity(melting))
     source = table.get("source")
     heating = property_formula(source) if source else Formula("source", "0", ZERO)
-    return Material(label, conductivity, capacity, heating, tuple(bounds), melting)
+    initial = table.get("initial")
+    start = Profile(initial.formula(set(table.scope.variables.coordinates))) if initial else None
+    return Material(label, conductivity, capacity, heating, tuple(bounds), melting, name=name_in(table), initial=start)
+
+
+def name_in(table: Entries) -> str:
+    entry = table.get("name")
+    return entry.one_line() if entry else ""
+
+
+def labelled_tables(entries: Entries, key: str, allowed: Sequence[str], example: str) -> dict[str, Entries]:
+    """The [[layer]] or [[block]] tables, each under what messages call it, as in "layer 2 (wool)"."""
+    entry = entries.need(key, example)
+    items = [entry] if isinstance(entry.value, dict) else entry.items()
+    if not 1 <= len(items) <= limits.DEFINITIONS:
+        raise entry.fault(f"a body has from 1 to {limits.DEFINITIONS:,} {key}s.")
+    tables = {}
+    for position, item in enumerate(items, start=1):
+        values = section(item.table(), allowed, f"{key} {position}")
+        name = name_in(Entries(values, entries.scope, f"{key} {position}: "))
+        label = f"{key} {position}" + f" ({shortened(name, 40)})" * bool(name)
+        tables[label] = Entries(values, entries.scope, f"{label}: ")
+    return tables
+
+
+def is_transient(entries: Entries, tables: dict[str, Entries]) -> bool:
+    """A body is, if it has a start: one for the whole, or one for each material."""
+    materials = {label: table for label, table in tables.items() if "conductivity" in table}
+    if "initial" in entries or not any("initial" in table for table in materials.values()):
+        return "initial" in entries
+    for label, table in materials.items():
+        if "initial" not in table:
+            raise MissingKeyError(
+                f"{label}: initial is missing. Give it one, or give the body one: initial = 20", "initial"
+            )
+    return True
 
 
 def _read_melting(table: Entries, positive: Callable[[str, str], Formula]) -> Melting | None:

@@ -7,11 +7,16 @@ from typing import Any, NamedTuple
 
 from heatfd.arithmetic import Real
 from heatfd.formula.calculus import brackets_jump, derivative, is_linear
-from heatfd.formula.tree import Formula
+from heatfd.formula.scope import Scope
+from heatfd.formula.tree import ZERO, Formula, Node
 from heatfd.formula.variables import Variables
-from heatfd.problem.axis import Axis, Box
+from heatfd.problem.axis import Axis, Box, whole_box
+from heatfd.text.stamps import Stamps
 
 SIDES = (("left", "right"), ("bottom", "top"), ("front", "back"))  # by axis
+SIDES_NAME = "sides"  # the lateral surface of a fin
+BOUNDARY, AXIS = "boundary", "axis"
+UNCOVERED = "no condition"  # the name of the surface of faces that were given none
 HEAT_IN = "@heat_in"  # in a body's end condition: the heat entering, per unit area
 
 
@@ -71,6 +76,10 @@ class Material(NamedTuple):
     bounds: tuple[Bound, ...]
     melting: Melting | None = None
     contact_resistance: Real = 0  # to the next layer
+    name: str = ""
+    initial: Profile | None = None  # if it has its own
+    area: Formula | None = None  # of a fin's section
+    perimeter: Formula | None = None
 
 
 class Part(NamedTuple):
@@ -81,12 +90,16 @@ class Part(NamedTuple):
 
 
 class Surface(NamedTuple):
-    """`condition` must be zero: it gives the temperature, or else `HEAT_IN`."""
+    """`condition` must be zero: it gives the temperature, or else `HEAT_IN`, which is the sum of the other parts."""
 
     name: str
     condition: Formula
     bounds: tuple[Bound, ...] = ()
     radiates: bool = False
+    flux: Node = ZERO
+    film: Node = ZERO
+    ambient: Node = ZERO
+    radiant_film: Node = ZERO  # the radiation, for each degree by which the surroundings are warmer
 
 
 class BareFace(NamedTuple):
@@ -98,11 +111,23 @@ class BareFace(NamedTuple):
     side: int
 
 
+class Heater(NamedTuple):
+    """So much heat in all, spread evenly over a box, face, line or point. `extent` is its two ends along each axis."""
+
+    label: str
+    power: Formula
+    extent: tuple[tuple[Real, Real], ...]
+    box: Box  # empty along an axis in which it is flat
+
+
 class Body(NamedTuple):
     geometry: str
     parts: tuple[Part, ...]
     faces: tuple[BareFace, ...]
     absolute_zero: Real | None  # set if a surface radiates
+    heaters: tuple[Heater, ...] = ()
+    sides: Surface | None = None  # of a fin
+    faults: tuple[str, ...] = ()  # a body that has any can be drawn, but not solved
 
     @property
     def power(self) -> int:
@@ -121,7 +146,8 @@ class Body(NamedTuple):
 
     @property
     def surfaces(self) -> list[Surface]:
-        return list({face.surface.condition.key: face.surface for face in self.faces}.values())
+        surfaces = [*(face.surface for face in self.faces), *filter(None, [self.sides])]
+        return list({(surface.name, surface.condition.key): surface for surface in surfaces}.values())
 
 
 GEOMETRIES = ("slab", "cylinder", "sphere")
@@ -136,12 +162,37 @@ class Timing(NamedTuple):
     t_end: Real | None = None
 
 
-class StopRule(NamedTuple):
-    """A test on t and on the symbols in `places`, each the unknown at a point. With no test: stop when steady."""
+class Measure(NamedTuple):
+    """One number read off the solution. `kind` is "point", "max", "min", "mean", "integral", "heat_in", "stored" or
+    "melted". `tree` is what is taken at the `place`, or over the `region`, which is the whole body if it has no name.
+    """
+
+    kind: str
+    tree: Node = ZERO
+    region: str = ""
+    place: tuple[Real, ...] = ()
+
+
+class Quantity(NamedTuple):
+    """A formula in t and in the symbols of `measures`, each of which may use those before it."""
 
     text: str
-    test: Formula | None
-    places: dict[str, tuple[Real, ...]]
+    formula: Formula
+    measures: dict[str, Measure]
+
+
+class StopRule(NamedTuple):
+    """With no test: stop when steady."""
+
+    text: str
+    test: Quantity | None
+
+
+class Source(NamedTuple):
+    """What a problem was read from, so that it can be read again with other values."""
+
+    document: dict[str, Any]
+    path: Path | None = None
 
 
 class Options(NamedTuple):
@@ -179,6 +230,11 @@ class Problem(NamedTuple):
     stop: StopRule | None
     inputs: tuple[Path, ...]  # the files it was read from
     notes: tuple[str, ...]  # what reading them had to say
+    scope: Scope
+    source: Source
+    warnings: tuple[str, ...] = ()
+    origin: Stamps | None = None  # the moment that t = 0 stands for, if its logs have times
+    picks_nodes: bool = False  # the file leaves the grid to heatfd; `axes` then only say where the body is
     fitted: bool = False  # whether heatfd placed the nodes on the data's jumps, rather than the user on a book's grid
 
     @property
@@ -192,6 +248,30 @@ class Problem(NamedTuple):
     @property
     def order(self) -> int:
         return max((order_of(equation.formula, self.variables) for equation in self.equations), default=2)
+
+    @property
+    def surface_names(self) -> dict[str, list[str]]:
+        """Each name that a user can give, with those of the faces that it covers: `boundary` may stand for several."""
+        pairs = [(each.name, each.condition) for each in self.body.surfaces] if self.body else []
+        pairs += [(side, condition) for side, conditions in self.ends.items() for condition in conditions]
+        names = {name: [name] for name, _ in pairs if name != AXIS}
+        shared = list(dict.fromkeys(name for name, condition in pairs if condition.key.startswith(BOUNDARY)))
+        return names | {BOUNDARY: shared} if shared else names
+
+    @property
+    def part_names(self) -> list[str]:
+        return list(dict.fromkeys(each.name for each in self.body.materials if each.name)) if self.body else []
+
+    def initial_of(self, material: Material) -> Profile:
+        return material.initial or self.initial[0]
+
+    @property
+    def starts(self) -> list[tuple[str, Profile, Box]]:
+        """Each unknown's initial values, and where they hold."""
+        if self.body and self.variables.transient:
+            return [(self.variables.unknown, self.initial_of(material), box) for material, box in self.body.parts]
+        pairs = zip(self.variables.unknowns, self.initial, strict=False)
+        return [(unknown, profile, whole_box(self.axes)) for unknown, profile in pairs]
 
     @property
     def conditions(self) -> list[Formula]:

@@ -1,9 +1,10 @@
 """Values over the domain or along an edge: a formula, or a list with one value for each node."""
 
+import math
 from collections.abc import Set
 
 from heatfd.arithmetic import FLOATS, FRACTIONS, Real
-from heatfd.formula.functions import interpolation
+from heatfd.formula.interpolation import interpolation
 from heatfd.formula.tree import ZERO, Node, call, symbol
 from heatfd.problem.axis import Axis
 from heatfd.problem.entry import Entry
@@ -16,10 +17,11 @@ def read_profile(entry: Entry, axes: tuple[Axis, ...], allowed: Set[str]) -> Pro
     if len(axes) == 1:
         values = node_values(entry, axes[0])
         return Profile(entry.with_tree(through_nodes(entry, axes[0], values)), values)
-    if any(isinstance(item, list) for item in entry.value):
+    if any(isinstance(item, list) for item in entry.value) and len(axes) == 2:
         rows = entry.items(axes[1].size, f"a row of nodes for each {axes[1].name}, from the bottom up")
         return Profile(entry.with_tree(ZERO), tuple(value for row in rows for value in node_values(row, axes[0])))
-    items = entry.items(axes[0].size * axes[1].size, "one for each node, edges included, from the bottom row up")
+    count = math.prod(axis.size for axis in axes)
+    items = entry.items(count, "one for each node, edges included, from the bottom row up")
     return Profile(entry.with_tree(ZERO), tuple(item.number() for item in items))
 
 

@@ -1,18 +1,20 @@
 """The report of `compare`."""
 
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import product, repeat
 from typing import Any
 
 import numpy as np
 
 from heatfd.analysis.compare import Comparison, Entrant
-from heatfd.arithmetic import Array, largest, native
+from heatfd.analysis.results import error_columns
+from heatfd.arithmetic import Array, distinct, largest, native
 from heatfd.errors import shortened
 from heatfd.report.document import Block, Heading, Table, Title
-from heatfd.report.formats import Report, Rows, heading, text_cell
+from heatfd.report.formats import Report, Rows, text_cell
 from heatfd.report.layout import MOST_COLUMNS, spread, thinning_notice
-from heatfd.report.numbers import coordinate, in_full, json_ready, labels, readable
+from heatfd.report.numbers import coordinate, in_full, json_ready, readable
+from heatfd.report.scales import Scales
 from heatfd.report.solution import Places
 from heatfd.solving.sampling import Selection
 
@@ -21,40 +23,49 @@ class ComparisonReport(Report):
     def __init__(self, comparison: Comparison, digits: int | None, selection: Selection) -> None:
         self._comparison, self._digits = comparison, digits
         self._picked = [bool(places) for places in selection.places[: len(comparison.problem.axes)]]
-        self._variables = comparison.problem.variables
+        self._variables, self._scales = comparison.problem.variables, Scales(comparison.problem)
 
-    def _columns(self) -> tuple[list[str], tuple[Array, ...]]:
-        """The headings of the places shown, and their indices. A plate shows up to nine nodes inside it."""
-        coordinates, names = self._comparison.points.coordinates, self._variables.space
+    def _columns(self) -> tuple[list[str], Array]:
+        """The headings of the places shown, and their numbers. A plate shows up to nine nodes inside it."""
+        points, names, scales = self._comparison.points, self._variables.space, self._scales
         if len(names) == 1:
-            kept = spread(len(coordinates[0]), None if self._picked[0] else MOST_COLUMNS)
-            return [f"{names[0]} = {x}" for x in labels(coordinates[0][kept].tolist())], (kept,)
-        i, j = (
+            kept = spread(points.count, None if self._picked[0] else MOST_COLUMNS)
+            return scales.headings(names[0], points.coordinates[0][kept].tolist()), kept
+        lines = [
             np.arange(len(nodes))
             if picked
-            else np.unique(np.round(np.linspace(0, len(nodes) - 1, 5)[1:-1]).astype(int))
-            for nodes, picked in zip(coordinates, self._picked, strict=True)
-        )
-        xs, ys = labels(coordinates[0][i].tolist()), labels(coordinates[1][j].tolist())
-        return [f"({x}, {y})" for y in ys for x in xs], np.ix_(j, i)
+            else distinct(np.round(np.linspace(0, len(nodes) - 1, count)[1:-1]).astype(int))
+            for nodes, picked, count in zip(points.coordinates, self._picked, (5, 5, 3), strict=False)
+        ]
+        numbers = points.boxed(
+            np.arange(points.count).reshape(points.shape if points.keys is None else -1), lines
+        ).ravel()
+        kept = numbers[~np.isnan(numbers)].astype(int)
+        kept = kept if len(kept) else spread(points.count, 9)
+        triples = zip(names, points.coordinates, points.indices(kept), strict=True)
+        texts = (scales.texts(name, nodes[i].tolist()) for name, nodes, i in triples)
+        return [f"({', '.join(place)})" for place in zip(*texts, strict=True)], kept
 
-    def _error(self, entrant: Entrant, at: int) -> float | None:
+    def _error(self, entrant: Entrant, at: int, unknown: int | slice = slice(None)) -> float | None:
         known = self._comparison.reference
-        return largest(entrant.values[at] - known[at]) if known and at < len(entrant.values) else None
+        return largest((entrant.values[at] - known[at])[unknown]) if known and at < len(entrant.values) else None
 
     def blocks(self) -> list[Block]:
         comparison, transient = self._comparison, self._variables.transient
         headers, shown = self._columns()
         failed = any(entrant.failure for entrant in comparison.entrants)
         last = ["stability"] if transient else ["outcome"] * failed
-        blocks: list[Block] = [Title(comparison.problem.title, heading("Methods compared", comparison.parameters))]
-        for at, t in enumerate(labels(time or 0 for time in comparison.times)):
+        blocks: list[Block] = [
+            Title(comparison.problem.title, self._scales.heading("Methods compared", comparison.parameters))
+        ]
+        times = self._scales.headings("t", (time or 0 for time in comparison.times))
+        for (at, t), (number, unknown) in product(enumerate(times), enumerate(self._variables.unknowns)):
             rows = []
             for entrant in comparison.entrants:
                 if at < len(entrant.values):
-                    error = self._error(entrant, at)
+                    error = self._error(entrant, at, number)
                     cells = [
-                        *readable(entrant.values[at][shown], self._digits),
+                        *readable(entrant.values[at][number].ravel()[shown], self._digits),
                         "" if error is None else f"{error:.2e}",
                     ]
                     rows.append([entrant.method.name, *cells, *[entrant.stability] * len(last)])
@@ -68,30 +79,28 @@ class ComparisonReport(Report):
                         ]
                     )
             if comparison.reference:
-                cells = readable(comparison.reference[at][shown], self._digits)
+                cells = readable(comparison.reference[at][number].ravel()[shown], self._digits)
                 rows.append([f"reference ({comparison.reference_label})", *cells, "", *[""] * len(last)])
-            blocks += [Heading(f"t = {t}")] * transient
+            parts = [t] * transient + [unknown] * bool(self._variables.others)
+            blocks += [Heading(", ".join(parts))] * bool(parts)
             blocks.append(Table(["method", *headers, "max error", *last], rows, left=(0, -1) if last else (0,)))
-        count = np.prod([len(nodes) for nodes in comparison.points.coordinates])
-        return blocks + thinning_notice(["node"] * bool(len(headers) < count))
+        return blocks + thinning_notice(["node"] * bool(len(headers) < comparison.points.count))
 
     def records(self) -> Iterator[Rows]:
         """A method that failed keeps its rows, with the value and the error left empty."""
         comparison, variables = self._comparison, self._variables
-        names = ["method", *["t"] * variables.transient, *variables.space, variables.unknown, "reference", "error"]
-        yield [map(text_cell, names)]
+        nothing = np.full((len(variables.unknowns), comparison.points.count), np.nan)
+        beside = error_columns(variables.unknowns, nothing, nothing)
+        yield [map(text_cell, ["method", *["t"] * variables.transient, *variables.space, *variables.unknowns, *beside])]
         places = Places(comparison.points)
         for entrant in comparison.entrants:
             for at, time in enumerate(comparison.times):
-                values = entrant.values[at].ravel() if at < len(entrant.values) else None
-                known = comparison.reference[at].ravel() if comparison.reference else None
-                error = None if values is None or known is None else values - known
+                values = entrant.values[at].reshape(nothing.shape) if at < len(entrant.values) else nothing
+                known = comparison.reference[at].reshape(nothing.shape) if comparison.reference else nothing
+                columns = [*values, *error_columns(variables.unknowns, values, known).values()]
                 lead = [entrant.method.name, *([coordinate(time)] if variables.transient else [])]
                 for rows, where in places.batches():
-                    cells = (
-                        repeat("") if each is None else in_full(each[rows], self._digits)
-                        for each in (values, known, error)
-                    )
+                    cells = (repeat("") if np.isnan(each[0]) else in_full(each[rows], self._digits) for each in columns)
                     yield zip(*map(repeat, lead), *where, *cells, strict=False)
 
     def data(self) -> dict[str, Any]:
@@ -102,7 +111,7 @@ class ComparisonReport(Report):
             ready += [None] * (len(comparison.times) - len(ready))
             return ready if variables.transient else ready[0]
 
-        entrants = comparison.entrants
+        entrants, boxed = comparison.entrants, comparison.points.boxed
         return {
             "title": comparison.problem.title,
             "method": [entrant.method.name for entrant in entrants],
@@ -112,8 +121,16 @@ class ComparisonReport(Report):
                 name: json_ready(nodes)
                 for name, nodes in zip(variables.space, comparison.points.coordinates, strict=True)
             },
-            variables.unknown: [over_time(entrant.values) for entrant in entrants],
-            "reference": over_time(comparison.reference),
+            **{
+                unknown: [over_time([boxed(values[number]) for values in entrant.values]) for entrant in entrants]
+                for number, unknown in enumerate(variables.unknowns)
+            },
+            **{
+                "reference" + f"_{unknown}" * bool(number): over_time(
+                    [boxed(each[number]) for each in comparison.reference]
+                )
+                for number, unknown in enumerate(variables.unknowns)
+            },
             "reference_kind": comparison.reference_label,
             "max_error": [over_time([self._error(each, at) for at in range(len(each.values))]) for each in entrants],
             "stability": [entrant.stability or None for entrant in entrants],

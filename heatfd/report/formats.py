@@ -1,16 +1,13 @@
-"""The six output formats, for any report."""
+"""The output formats, for any report."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from heatfd.arithmetic import Real, plain
 from heatfd.log import Log
 from heatfd.report.document import Block, as_markdown, as_text
-from heatfd.report.numbers import coordinate
 
-FORMATS = ("table", "csv", "tsv", "json", "markdown", "latex")
+FORMATS = ("table", "csv", "tsv", "json", "markdown", "latex", "html")
 SUFFIXES = {
     ".txt": "table",
     ".csv": "csv",
@@ -19,6 +16,8 @@ SUFFIXES = {
     ".md": "markdown",
     ".markdown": "markdown",
     ".tex": "latex",
+    ".html": "html",
+    ".htm": "html",
 }
 
 Rows: TypeAlias = Iterable[Iterable[str]]
@@ -55,21 +54,6 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
-def heading(
-    label: str, parameters: Mapping[str, Real | int], exact: bool = False, remarks: Mapping[str, str] = {}
-) -> str:
-    def shown(name: str, value: Real | int) -> str:
-        if exact and isinstance(value, Fraction):
-            return coordinate(value)
-        return plain(value, 2) if name in ("residual", "change", "estimated_error") else plain(value)
-
-    facts = (
-        f"{name.replace('_', ' ') if len(name) > 6 else name} = {shown(name, value)}{remarks.get(name, '')}"
-        for name, value in parameters.items()
-    )
-    return "   ".join([label, *facts])
-
-
 def rendered(report: Prose, output_format: str, log: Log) -> Iterator[str]:
     """The output in pieces, so that CSV can be written as it is computed."""
     if output_format in ("csv", "tsv"):
@@ -91,4 +75,8 @@ def _for_reading(blocks: Sequence[Block], output_format: str, standalone: bool) 
         from heatfd.report.latex import as_latex
 
         return as_latex(blocks, standalone)
+    if output_format == "html":
+        from heatfd.report.html import as_page
+
+        return as_page(blocks)
     return as_markdown(blocks) if output_format == "markdown" else as_text(blocks)

@@ -1,12 +1,12 @@
 """Laying values out on the page, and thinning those too many to read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from heatfd.arithmetic import Array
 from heatfd.report.document import Table, Text
-from heatfd.report.numbers import labels, readable
+from heatfd.report.scales import Scales
 from heatfd.solving.sampling import round_stride
 
 MOST_COLUMNS = 21
@@ -30,10 +30,12 @@ def thinning_notice(what: Sequence[str]) -> list[Text]:
     ]
 
 
-def plate_table(
-    names: Sequence[str], coordinates: Sequence[Array], values: Array, digits: int | None, noise: float = 0.0
-) -> Table:
-    """The plate as it lies, with y upward."""
-    cells, width = readable(values, digits, noise), values.shape[1]
-    rows = [[y, *cells[j * width : (j + 1) * width]] for j, y in enumerate(labels(coordinates[1].tolist()))]
-    return Table([names[1], *(f"{names[0]} = {x}" for x in labels(coordinates[0].tolist()))], rows[::-1])
+def slices(
+    scales: Scales, names: Sequence[str], coordinates: Sequence[Array], cells: Sequence[str]
+) -> Iterator[tuple[list[str], Table]]:
+    """A section as it lies, with y upward; or each slice of a solid, with its place. `cells` run x fastest."""
+    across, up, *depth = (nodes.tolist() for nodes in coordinates)
+    headers, heights = [scales.label(names[1]), *scales.headings(names[0], across)], scales.texts(names[1], up)
+    rows = (cells[start : start + len(across)] for start in range(0, len(cells), len(across)))
+    for place in [[each] for each in scales.headings(names[2], depth[0])] if depth else [[]]:
+        yield place, Table(headers, [[height, *next(rows)] for height in heights][::-1])

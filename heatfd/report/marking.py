@@ -9,9 +9,9 @@ from heatfd.arithmetic import native, plain
 from heatfd.errors import counted
 from heatfd.report.document import Block, Heading, Table, Text, Title
 from heatfd.report.explain.slip import slip_working
-from heatfd.report.formats import heading
 from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import labels, readable
+from heatfd.report.scales import Scales
 
 _SIGNS = {"ok": "  ", "carried": " ~", "slip": " !"}
 
@@ -47,7 +47,9 @@ class MarkingReport(Listing):
     def blocks(self) -> list[Block]:
         marking, listed = self._marking, self.table()
         run = marking.run
-        blocks: list[Block] = [Title(run.problem.title, heading(marking.run.method.label, run.step_sizes))]
+        blocks: list[Block] = [
+            Title(run.problem.title, Scales(run.problem).heading(marking.run.method.label, run.step_sizes))
+        ]
         slips, carried = marking.faults
         blocks.append(self._grid() if self._transient else listed)
         if not slips and not carried:

@@ -1,5 +1,6 @@
 """Numbers as text: rounded as by hand for reading, or in full for programs."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -32,6 +33,9 @@ def readable(values: Array, digits: int | None, noise: float = 0.0) -> list[str]
 
     Values below `noise` are round-off left over from larger ones elsewhere, and count as zero.
     """
+    if (outside := values != values).any():  # NaN, where there is no body
+        inside = iter(readable(values[~outside], digits, noise))
+        return ["" if blank else next(inside) for blank in np.ravel(outside)]
     if values.dtype == object:
         return [str(value) for value in values.flat]
     decimals = DECIMALS if digits is None else digits
@@ -45,6 +49,13 @@ def readable(values: Array, digits: int | None, noise: float = 0.0) -> list[str]
         text if abs(value) < _HUGE else scientific(value, decimals)
         for text, value in zip(texts, values.flat, strict=True)
     ]
+
+
+def figures(values: Value, digits: int | None) -> list[str]:
+    """`readable`, for quantities of any size: the largest keeps five figures at least."""
+    values = floats(values)
+    peak = largest(values[np.isfinite(values)])
+    return readable(values, DECIMALS - math.floor(math.log10(peak)) if digits is None and _TINY <= peak < 1 else digits)
 
 
 def in_full(values: Array, digits: int | None) -> Iterable[str]:
@@ -83,10 +94,14 @@ def labels(values: Iterable[Real]) -> list[str]:
 
 
 def json_ready(values: Value, digits: int | None = None) -> Value:
-    """A number or an array. Fractions become strings, since JSON has no exact type for them."""
+    """A number or an array. Fractions become strings, since JSON has no exact type for them, and NaN null."""
     if values is None:
         return None
     values = np.asarray(values)
+    if (outside := values != values).any():
+        ready = np.full(values.shape, None)
+        ready[~outside] = json_ready(values[~outside], digits)
+        return ready.tolist()
     if values.dtype == object:
         return values.astype(str).tolist()
     return (values + 0.0 if digits is None else floats(fixed(values, digits)).reshape(values.shape)).tolist()

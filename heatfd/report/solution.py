@@ -1,5 +1,6 @@
 """The report of `solve`."""
 
+import math
 from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import Any
@@ -11,6 +12,7 @@ from heatfd.analysis.results import Results
 from heatfd.arithmetic import Array, native
 from heatfd.report.document import Block
 from heatfd.report.formats import Report, Rows, text_cell
+from heatfd.report.heat import heat_data
 from heatfd.report.numbers import coordinate, in_full, json_ready
 from heatfd.report.solution_table import SolutionTable
 from heatfd.solving.places import Points
@@ -54,17 +56,23 @@ class SolutionReport(Report):
         frames = self._results.frames()
         first = next(frames)
         variables, coordinates = self._variables, self._results.sampler.coordinates
-        if variables.transient and len(coordinates) == 1 and not self._long and not first.columns:
+        if (
+            variables.transient
+            and len(coordinates) == 1
+            and not self._long
+            and not first.columns
+            and not variables.others
+        ):
             yield [["t", *map(coordinate, coordinates[0].tolist()), *first.totals]]
             for frame in chain([first], frames):
                 yield [chain([coordinate(frame.time)], in_full(frame.values, self._digits), self._totals(frame))]
             return
-        names = ["t"] * variables.transient + [*variables.space, variables.unknown, *first.columns, *first.totals]
+        names = ["t"] * variables.transient + [*variables.space, *variables.unknowns, *first.columns, *first.totals]
         yield [map(text_cell, names)]
         places = Places(self._results.sampler.points)
         for frame in chain([first], frames):
             times = [repeat(coordinate(frame.time))] if variables.transient else []
-            quantities = [values.ravel() for values in (frame.values, *frame.columns.values())]
+            quantities = [values.ravel() for values in (*frame.values, *frame.columns.values())]
             for rows, where in places.batches():
                 cells = (in_full(values[rows], self._digits) for values in quantities)
                 yield zip(*times, *where, *cells, *map(repeat, self._totals(frame)), strict=False)
@@ -75,11 +83,13 @@ class SolutionReport(Report):
     def data(self) -> dict[str, Any]:
         results, variables = self._results, self._variables
         series: dict[str, list[Any]] = {}
+        points = results.sampler.points
+        if not results.problem.stop:  # else the run may end early
+            _require_room(results.sampler.frame_count * math.prod(points.shape))
         for count, frame in enumerate(results.frames(), start=1):
-            limits.require(
-                count * frame.values.size, limits.KEPT_VALUES // 2, "values in one JSON object", "Use --format csv"
-            )
-            arrays = {variables.unknown: frame.values, **frame.columns}
+            _require_room(count * math.prod(points.shape))
+            columns = {**dict(zip(variables.unknowns, frame.values, strict=True)), **frame.columns}
+            arrays = {name: points.boxed(values) for name, values in columns.items()}
             for name, value in {"t": frame.time, **arrays, **frame.totals}.items():
                 series.setdefault(name, []).append(json_ready(value, self._digits if name != "t" else None))
         times = {"t": series.pop("t")} if variables.transient else {}
@@ -97,13 +107,8 @@ class SolutionReport(Report):
         }
         if results.reference:
             data["reference_kind"] = results.reference.label
-        if results.meter:
-            account = results.meter.account()
-            data["balance"] = {
-                "basis": account.basis,
-                **{f"in_{name}": heat for name, heat in account.entering.items()},
-                "generated": account.generated,
-                "stored": account.stored,
-                "imbalance": account.imbalance,
-            }
-        return data
+        return data | heat_data(results)
+
+
+def _require_room(values: int) -> None:
+    limits.require(values, limits.KEPT_VALUES // 2, "values in one JSON object", "Use --format csv")

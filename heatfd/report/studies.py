@@ -9,9 +9,9 @@ from heatfd.analysis.converge import Study
 from heatfd.analysis.stability import StabilityStudy
 from heatfd.arithmetic import native, plain
 from heatfd.report.document import Text, Title
-from heatfd.report.formats import heading
 from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import readable
+from heatfd.report.scales import Scales
 from heatfd.solving.cautions import rounded_down
 from heatfd.solving.run import step_sizes
 
@@ -38,7 +38,7 @@ def convergence_report(study: Study, digits: int | None) -> Listing:
         *(Column(name, [float(size) for size in sizes], [plain(size) for size in sizes]) for name, sizes in steps),
         Column("error", errors, [f"{error:.3e}" for error in errors], rounds=True),
         Column("order", orders, ["" if order is None else f"{order:.2f}" for order in orders], rounds=True),
-        Column("value", values, _values(values, digits), f"{problem.variables.unknown}({place})", rounds=True),
+        Column("value", values, _values(values, digits), f"{study.unknown}({place})", rounds=True),
         Column("extrapolated", extrapolated, _values(extrapolated, digits), rounds=True),
     ]
     when = f" at t = {plain(study.time)}" if problem.variables.transient else ""
@@ -49,7 +49,7 @@ def convergence_report(study: Study, digits: int | None) -> Listing:
     )
     return Listing(
         columns,
-        [Title(problem.title, heading(study.method.label, {"expected order": study.expected_order}))],
+        [Title(problem.title, Scales(problem).heading(study.method.label, {"expected order": study.expected_order}))],
         [Text(f"The error is the largest over the file's nodes{when}, {basis}.")],
         {
             "title": problem.title,
@@ -91,7 +91,7 @@ def stability_report(study: StabilityStudy, digits: int | None) -> Listing:
     facts = {"title": problem.title, "parameters": native(step_sizes(problem, clock))}
     return Listing(
         columns,
-        [Title(problem.title, heading("Stability", step_sizes(problem, clock)))],
+        [Title(problem.title, Scales(problem).heading("Stability", step_sizes(problem, clock)))],
         [Text(explanation)],
         facts,
         digits,

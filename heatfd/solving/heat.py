@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from heatfd.arithmetic import Array, Value, all_finite, floats
-from heatfd.balance.heat_flows import HeatFlows
 from heatfd.balance.terms import GENERATED
 from heatfd.errors import InputError, NumericalError
 from heatfd.log import Log
 from heatfd.methods.method import Method
 from heatfd.methods.transient.three_level import Leap
-from heatfd.problem.model import Problem
+from heatfd.problem.model import BOUNDARY, Problem
 from heatfd.solving.run import Run
+from heatfd.solving.slopes import Slopes
 from heatfd.stepping.stages import Staged
+from heatfd.stepping.start import typed_level
 
 _BASES = ("per unit area", "per unit length", "for the whole body")
 
@@ -32,24 +33,42 @@ class Account(NamedTuple):
         return sum(self.entering.values()) + self.generated - self.stored
 
 
+def basis_of(problem: Problem) -> str:
+    body = problem.body
+    if body and any(material.area for material in body.materials):
+        return _BASES[2]
+    return _BASES[min((body.power if body else 0) + len(problem.axes) - 1, 2)]
+
+
 class HeatMeter:
     """Adds up the heat with the weights that the scheme itself used, which it learns from the trace."""
 
     def __init__(self, problem: Problem, method: Method, log: Log) -> None:
         if not problem.body:
-            raise InputError("--flux needs a conductivity, so it is for bodies described by [[layer]]. Leave it out.")
+            raise InputError(
+                '--flux needs a conductivity, so it is for bodies of layers or blocks. For an equation, use --show "heat_in(left)".'
+            )
         if problem.variables.transient and method.scheme.closed_form:
             raise InputError(f"--flux follows the heat from step to step, and {method.name} takes none. Use tr-bdf2.")
-        self._basis = _BASES[problem.body.power]
+        self._basis = basis_of(problem)
         log.trace = self._listen if problem.variables.transient else None
 
     def attach(self, run: Run) -> None:
         assert run.balance
         self._run, self._balance = run, run.balance
-        self._flows = HeatFlows(run.balance, run.problem.variables)
+        self._flows = run.gauges.flows
         # By time, for the last few: in through each surface, generated, stored.
         self._totals: dict[Value, Array] = {0: np.zeros(len(self._flows.surfaces) + 2)}
         self._last_stage: Value = 0
+        self._slopes = Slopes(run.problem, run.grid, run.balance)
+        if run.march and run.problem.fitted:
+            self._totals[0] = self._taken_in(typed_level(run.balance), run.march.initial, 0.0)
+
+    def _taken_in(self, before: Array, after: Array, t: Value) -> Array:
+        """The heat stored, of which that in held nodes came through their surfaces."""
+        stored, at_held_nodes = self._balance.stored(before, after, t), dict.fromkeys(self._flows.surfaces, 0)
+        self._flows.supply(at_held_nodes, stored)
+        return floats([*at_held_nodes.values(), 0, stored.sum()])
 
     def _rates(self, u: Array, t: Value) -> Array:
         return floats(list(self._flows.before_storing(u, t).values()))
@@ -65,12 +84,7 @@ class HeatMeter:
             moved = 2 * float(event.stop - event.start) * self._rates(event.before, middle)
         else:
             return
-        stored, at_held_nodes = (
-            self._balance.stored(before, event.after, middle),
-            dict.fromkeys(self._flows.surfaces, 0),
-        )
-        self._flows.supply(at_held_nodes, stored)
-        added = floats([*at_held_nodes.values(), 0, stored.sum()]) + np.append(moved, 0)
+        added = self._taken_in(before, event.after, middle) + np.append(moved, 0)
         self._totals[event.stop] = self._totals[start] + added
         self._totals = dict(list(self._totals.items())[-4:])
 
@@ -82,16 +96,37 @@ class HeatMeter:
         fluxes = [rates[face.name] / face.area if face.area else 0 * rates[face.name] for face in faces]
         return dict(zip((f"heat_in_{face.name}" for face in faces), _finite(fluxes), strict=True))
 
+    def vectors(self, u: Array, t: Value) -> Mapping[str, Array]:
+        """The flux along each axis, by node."""
+        temperatures, space = self._balance.temperatures(u), self._run.problem.variables.space
+        with np.errstate(all="ignore"):
+            return {
+                f"q_{name}": self._slopes.flux(temperatures, t or self._balance.zero, i) for i, name in enumerate(space)
+            }
+
     def account(self) -> Account:
         """At the level that the run has reached."""
         run, surfaces = self._run, self._flows.surfaces
         if run.march:
-            totals = self._totals[run.march.clock.time(run.march.level)]
+            level, time = run.march.level, run.march.clock.time
+            totals = self._totals[time(level)]
+            if run.problem.fitted and run.stopped and level:
+                share = (time(level) - run.stopped[1]) / (time(level) - time(level - 1))
+                totals = totals + share * (self._totals[time(level - 1)] - totals)
         else:
             rates = self._flows.before_storing(run.steady.values, self._balance.zero)
             totals = floats([*(rates[name] for name in surfaces), rates[GENERATED], 0])
         *entering, generated, stored = _finite((self._balance.contents.turn * totals).tolist())
-        return Account(self._basis, dict(zip(surfaces, entering, strict=True)), generated, stored)
+        by_face, names = dict(zip(surfaces, entering, strict=True)), run.problem.surface_names
+        # A rod has a row for each end, and a body of blocks one for each condition.
+        shared = names.get(BOUNDARY, []) if len(run.grid.axes) > 1 else []
+        rows = {
+            name: faces
+            for name, faces in names.items()
+            if (name == BOUNDARY and shared) or name not in (*shared, BOUNDARY)
+        }
+        by_row = {name: sum(by_face.get(face, 0.0) for face in faces) for name, faces in rows.items()}
+        return Account(self._basis, by_row, generated, stored)
 
 
 def _finite(amounts: list[Value]) -> list[Value]:

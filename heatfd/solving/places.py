@@ -122,6 +122,10 @@ class Points:
             values = each.take(values, axis)
         return values
 
+    def take_all(self, state: Array) -> Array:
+        """A row for each unknown."""
+        return np.array([self.take(state, unknown) for unknown in range(self._grid.unknowns)])
+
     def indices(self, rows: Array) -> tuple[Array, ...]:
         """For these points, counted with x running fastest: each one's place among the picks of each axis, x first."""
         return np.unravel_index(rows if self.keys is None else self.keys[rows], self.shape)[::-1]

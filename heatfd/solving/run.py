@@ -1,7 +1,10 @@
 """One method on one problem."""
 
+from functools import cached_property
+
 import numpy as np
 
+from heatfd import limits
 from heatfd.arithmetic import FLOATS, Arithmetic, Array, Real, Value, all_finite
 from heatfd.balance.balance import Balance
 from heatfd.balance.build import grid_of
@@ -12,19 +15,26 @@ from heatfd.log import Log
 from heatfd.methods.method import Method, Scheme, Steady
 from heatfd.problem.model import Problem
 from heatfd.solving.cautions import warn_after_steady
+from heatfd.solving.gauges import Gauges
 from heatfd.solving.march import March
 from heatfd.stepping.clock import Clock
-from heatfd.stepping.start import start_of
+from heatfd.stepping.start import Start, heat_origin, start_of
 
 _RETRIED_NODES = 100_000
 
 
 class Run:
-    """A steady problem is solved at once, and has the single level 0. A transient one goes on as it is asked."""
+    """A steady problem is solved at once, and has the single level 0. A transient one goes on as it is asked.
 
-    def __init__(self, problem: Problem, method: Method, log: Log, arithmetic: Arithmetic = FLOATS) -> None:
+    One that `keeps` the states that were asked for can be read again.
+    """
+
+    def __init__(
+        self, problem: Problem, method: Method, log: Log, arithmetic: Arithmetic = FLOATS, keeps: bool = False
+    ) -> None:
         self.problem, self.method, self.log, self.arithmetic = problem, method, log, arithmetic
         self.march: March | None = None
+        self._kept: dict[int, Array] | None = {} if keeps else None
         self.steady = Steady(np.zeros(0), None)
         for warning in conditions_that_cannot_hold(problem):
             log.warn(warning)
@@ -65,8 +75,35 @@ class Run:
         """The state at a level, or at the last if the run stops before it. Levels are asked for in order."""
         if not self.march:
             return self.steady.values
-        self.march.advance(level)
-        return self.march.values
+        if self._kept is None:
+            self.march.advance(level)
+            return self.march.values
+        if min(level, self.last) not in self._kept:
+            if level < self.march.level:
+                return Run(self.problem, self.method, Log()).state(level)
+            self.march.advance(level)
+            self._kept[self.march.level] = self.march.values
+            remedy = "Ask for fewer times, or stream them with `heatfd solve --format csv`"
+            limits.require(len(self._kept) * self.grid.size, limits.KEPT_VALUES, "values to keep in memory", remedy)
+        return self._kept[min(level, self.last)]
+
+    @property
+    def stopped(self) -> tuple[Array, float] | None:
+        """The state and the time at which the stop rule was met, once it has been."""
+        stopper = self.march.stopper if self.march else None
+        return (
+            (stopper.state, stopper.time)
+            if stopper and stopper.state is not None and stopper.time is not None
+            else None
+        )
+
+    @cached_property
+    def gauges(self) -> Gauges:
+        march = self.march
+        origin = heat_origin(self.problem, Start(march.balance, march.initial, march.clock)) if march else None
+        gauges = Gauges(self.problem, self.grid, self.balance, origin, self.log)
+        gauges.given_slopes = self.steady.columns
+        return gauges
 
     def level(self, number: int) -> Array:
         """As `state`, but the values that are printed."""

@@ -9,9 +9,12 @@ import numpy as np
 
 from heatfd.arithmetic import Array, Real, Value, plain, tidy
 from heatfd.errors import InputError, listing, shortened
+from heatfd.problem.model import Problem
 from heatfd.solving.places import SNAP, Picks, Points
 from heatfd.solving.run import Run
 from heatfd.solving.thin_layers import leaps_within
+
+PLACE_OPTIONS = ("--at", "--at-y", "--at-z")
 
 
 class Selection(NamedTuple):
@@ -24,6 +27,8 @@ class Selection(NamedTuple):
     last: bool = False
     places: tuple[Sequence[Real], ...] = ((), (), ())
     pinned: bool = False
+    equal_times: int = 10  # how many are shown, where heatfd picks the levels
+    ends_at_stop: bool = False  # the last frame is at the very time that stop_when is met, not the level after
 
     @property
     def picks_levels(self) -> bool:
@@ -31,7 +36,8 @@ class Selection(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """`columns` have a value for each place, like `values`; `totals` have one for the frame."""
+    """`values` has a row for each unknown, with a value for each place. `columns` are like one such row, and `totals`
+    have one value for the frame."""
 
     time: Value
     values: Array
@@ -47,23 +53,30 @@ def round_stride(intervals: int, at_most: int) -> int:
     return next(stride for stride in strides if intervals <= stride * (at_most // 2))
 
 
+def is_history(problem: Problem, selection: Selection) -> bool:
+    """Whether the selection picks points, to be followed in time."""
+    return problem.variables.transient and all(selection.places[: len(problem.axes)])
+
+
 class Sampler:
     def __init__(self, run: Run, selection: Selection) -> None:
         self.run, self.selection = run, selection
-        for option, places in list(zip(("--at", "--at-y", "--at-z"), selection.places, strict=False))[
-            len(run.grid.axes) :
-        ]:
+        for option, places in list(zip(PLACE_OPTIONS, selection.places, strict=False))[len(run.grid.axes) :]:
             if places:
                 count = ("one dimension", "two dimensions")[len(run.grid.axes) - 1]
                 raise InputError(f"{option} is for plates and solids, and this problem has {count}. Use --at.")
         if selection.times and not run.march:
             raise InputError("--times is for transient problems, and this one is steady. Use --at to pick places.")
         self.points = Points(run.grid, [self._picks(number) for number in range(len(run.grid.axes))])
+        if not self.points.count:
+            raise InputError("none of the places that were picked is in the body. Pick some in its material.")
         self._positions = [self._position(time) for time in sorted(set(selection.times))]
         self._stride = selection.every or 1
         self.thinned = False
         self._held: tuple[int, Frame] | None = None
-        self.totals_of: Callable[[Array, Value], Mapping[str, Value]] | None = None
+        # Each is given a state and its time. Columns are by node.
+        self.totals: list[Callable[[Array, Value], Mapping[str, Value]]] = []
+        self.columns: list[Callable[[Array, Value], Mapping[str, Array]]] = [lambda u, t: run.steady.columns]
 
     def _picks(self, number: int) -> Picks:
         axis, nodes, every = self.run.problem.axes[number], self.run.grid.nodes[number], self.selection.every
@@ -112,6 +125,13 @@ class Sampler:
     @property
     def coordinates(self) -> list[Array]:
         return self.points.coordinates
+
+    @property
+    def frame_count(self) -> int:
+        """If no stop rule cuts the run short."""
+        if self.selection.times or self.selection.last:
+            return len(self._positions) + self.selection.last
+        return -(-self.run.last // self._stride) + 1
 
     @property
     def earliest(self) -> Value:
@@ -174,16 +194,24 @@ class Sampler:
         def blend(a: Value, b: Value) -> Value:
             return (1 - share) * a + share * b
 
+        time = self.run.arithmetic.number(tidy(self.run.clock.time(position)))
+        if time > above.time:  # the run has stopped
+            return above
+        share = (time - below.time) / (above.time - below.time) if above.time != self.run.time(level + 1) else share
+        columns = {name: blend(value, above.columns[name]) for name, value in below.columns.items()}
         totals = {name: blend(value, above.totals[name]) for name, value in below.totals.items()}
-        time = tidy(self.run.clock.time(position))
-        return Frame(self.run.arithmetic.number(time), blend(below.values, above.values), {}, totals)
+        return Frame(time, blend(below.values, above.values), columns, totals)
 
     def _level(self, level: int) -> Frame:
         if self._held and self._held[0] == level:
             return self._held[1]
         run = self.run
-        state, values, time = run.state(level), run.level(level), run.time(level)
+        state, time = run.state(level), run.time(level)
+        if self.selection.ends_at_stop and level >= run.last and run.stopped:
+            state, time = run.stopped
+        values = run.balance.temperatures(state) if run.balance else state
         if level or not run.march:
             self._warn_of_leaps(values)
-        columns = {name: self.points.take(column) for name, column in run.steady.columns.items()}
-        return Frame(time, self.points.take(values), columns, self.totals_of(state, time) if self.totals_of else {})
+        columns = {name: self.points.take(each) for read in self.columns for name, each in read(state, time).items()}
+        totals = {name: each for read in self.totals for name, each in read(state, time).items()}
+        return Frame(time, self.points.take_all(values), columns, totals)

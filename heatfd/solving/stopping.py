@@ -3,14 +3,14 @@
 import math
 
 from heatfd import limits
-from heatfd.arithmetic import FLOATS, Array, plain
+from heatfd.arithmetic import FLOATS, Array, floats, plain
 from heatfd.formula.field import Field
 from heatfd.formula.tree import Node
 from heatfd.log import Log
-from heatfd.problem.model import Problem, StopRule
-from heatfd.solving.places import Points
+from heatfd.problem.model import Problem, Quantity
+from heatfd.solving.gauges import Gauges
 from heatfd.solving.steadiness import Steadiness
-from heatfd.stepping.start import Start
+from heatfd.stepping.start import Start, heat_origin
 
 
 class Stopper:
@@ -20,7 +20,8 @@ class Stopper:
         assert problem.stop
         self._rule, self._clock, self._log = problem.stop, start.clock, log
         self.time: float | None = None
-        self._judge = _Test(start, self._rule) if self._rule.test else Steadiness(problem, start)
+        self.state: Array | None = None  # at that time
+        self._judge = _Test(problem, start, self._rule.test, log) if self._rule.test else Steadiness(problem, start)
 
     def __call__(self, level: int, before: Array, u: Array) -> bool:
         clock, log = self._clock, self._log
@@ -29,6 +30,7 @@ class Stopper:
         share = self._judge.met(level, before, u)
         if share is not None:
             self.time = float(clock.time(level - 1 + share)) if level else 0.0
+            self.state = floats(before) + share * floats(u - before)
             how = f"between steps {level - 1:,} and {level:,}" if share < 1 else f"step {level:,}"
             log.note(f'stop_when = "{self._rule.text}" is met at t = {plain(self.time)} ({how}).')
         elif level == clock.steps:
@@ -40,17 +42,11 @@ class Stopper:
 
 
 class _Test:
-    def __init__(self, start: Start, rule: StopRule) -> None:
-        assert rule.test
-        self._start, self._test = start, rule.test
-        self._points = {name: Points.at(start.balance.grid, place) for name, place in rule.places.items()}
-        self._last = self._state(0, start.initial)
-        self._holds = Field(rule.test.derived(self._directed(rule.test.tree)), FLOATS, scalar=True)
-
-    def _state(self, level: int, u: Array) -> dict[str, float]:
-        u = self._start.balance.temperatures(u)
-        values = {name: float(points.take(u).flat[0]) for name, points in self._points.items()}
-        return {"t": float(self._start.clock.time(level)), **values}
+    def __init__(self, problem: Problem, start: Start, test: Quantity, log: Log) -> None:
+        self._clock, self._test, balance = start.clock, test.formula, start.balance
+        self._measure = Gauges(problem, balance.grid, balance, heat_origin(problem, start), log).measurer(test)
+        self._last = self._measure(start.initial, balance.zero)
+        self._holds = Field(test.formula.derived(self._directed(test.formula.tree)), FLOATS, scalar=True)
 
     def _directed(self, test: Node) -> Node:
         """A level never lands on a value exactly, so "equals" means "has reached, from where it began"."""
@@ -63,7 +59,7 @@ class _Test:
 
     def met(self, level: int, before: Array, u: Array) -> float | None:
         """The share of the last step after which the test first held."""
-        old, new = self._last, self._state(level, u)
+        old, new = self._last, self._measure(u, self._clock.time(level))
         self._last = new
         if not all(map(math.isfinite, new.values())) or not self._holds(new):
             return None

@@ -8,8 +8,8 @@ import numpy as np
 from heatfd import limits
 from heatfd.arithmetic import Arithmetic, Array, Real, Value, distinct, nearly_equal, plain, tidy
 from heatfd.errors import InputError
-from heatfd.problem.grid import count_steps
 from heatfd.problem.model import Problem
+from heatfd.problem.timing import count_steps
 
 _DEFAULT_RATIO = Fraction(1, 2)
 

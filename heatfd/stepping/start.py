@@ -26,7 +26,7 @@ def start_of(problem: Problem, arithmetic: Arithmetic = FLOATS, log: Log | None 
     if problem.node_count > _LARGE and problem.timing.t_end and not problem.timing.k and not problem.stop:
         limits.require_work(problem.node_count, _steps_from_ratio(problem))
     with np.errstate(all="ignore"):
-        balance = balance_of(problem, grid_of(problem, arithmetic))
+        balance = balance_of(problem, grid_of(problem, arithmetic), log)
         initial = first_level(balance, problem.options.corner, log or Log())
         try:
             if not balance.linear:  # a linear problem's data are checked when a scheme asks, and some never do at t = 0
@@ -70,6 +70,13 @@ def typed_level(balance: Balance) -> Array:
     shared &= storage.masses != 0
     temperatures[shared] += heat[shared] / storage.masses[shared]
     return storage.starting_state(temperatures, shared)
+
+
+def heat_origin(problem: Problem, start: Start) -> Array:
+    """The state from which stored heat is counted. On a book's grid it is the table's first row, corner
+    rule and all.
+    """
+    return typed_level(start.balance) if problem.fitted else start.initial
 
 
 def first_level(balance: Balance, rule: str, log: Log) -> Array:

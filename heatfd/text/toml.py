@@ -110,7 +110,7 @@ def _mended_value(value: str, depth: int = 0) -> str | None:
         inner = value[1:-1]
         return _quoted(inner) if len(value) > 1 and value[-1] in _QUOTES[value[0]] and '"' not in inner else None
     if value[0] + value[-1] in ("[]", "{}"):
-        items = [_mended_item(item, value[0] == "{", depth) for item in _items(value[1:-1])]
+        items = [_mended_item(item, value[0] == "{", depth) for item in split_items(value[1:-1])]
         return None if None in items else value[0] + ", ".join(map(str, items)) + value[-1]
     if value[0] in "[{=" or re.search('["“”;]', value) or re.fullmatch(r"\([^()]*,[^()]*\)", value):
         return None
@@ -128,7 +128,7 @@ def _mended_item(item: str, keyed: bool, depth: int) -> str | None:
     return mended and f"{key if key.isascii() else _quoted(key)} = {mended}"
 
 
-def _items(text: str) -> list[str]:
+def split_items(text: str) -> list[str]:
     """Split at the commas that stand outside all brackets."""
     items, depth, start = [], 0, 0
     for i, letter in enumerate(text):

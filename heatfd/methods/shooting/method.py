@@ -54,7 +54,7 @@ def _with_odd_powers(problem: Problem) -> Problem:
 
 def _obstacle(problem: Problem) -> str | None:
     if problem.body:
-        return "it takes an equation, not layers"
+        return "it takes an equation, not materials"
     if any(brackets_jump(equation.terms.tree) for equation in problem.equations):
         return "a conductivity jumps, and the slope with it"
     return None

@@ -20,7 +20,7 @@ def above_second_order(problem: Problem) -> str | None:
 
 
 def solve_linear(problem: Problem, grid: Grid, log: Log) -> Steady:
-    balance = balance_of(problem, grid)
+    balance = balance_of(problem, grid, log)
     rows, source = linear_equations(balance, log)
     system = factored(rows, uses=3, repeats=2, trace=log.trace)
     u = system.solve(-source)

@@ -72,4 +72,6 @@ def _between_faces(problem: Problem, balance: Balance) -> Array:
             distance = np.abs(along - face.places[grid.axes[face.axis].name])
             nearness = (rows % grid.unknowns == face.unknown) / (distance + 1e-18 * np.ptp(along))
             total, weights = total + rest * nearness, weights + nearness
-    return np.divide(total, weights, out=np.zeros(grid.size), where=weights > 0)
+    sides = problem.body.sides if problem.body else None
+    otherwise = sides and rest_value(sides.condition, problem.variables.unknown, {grid.axes[0].name: places[0].mean()})
+    return np.divide(total, weights, out=np.full(grid.size, otherwise or 0.0), where=weights > 0)

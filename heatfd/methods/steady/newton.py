@@ -17,7 +17,7 @@ def solve_by_newton(problem: Problem, grid: Grid, log: Log) -> Steady:
         raise InputError(
             f"Newton's method only approaches its answer, so it is not rational. {remedy} out --fractions."
         )
-    balance = balance_of(problem, grid)
+    balance = balance_of(problem, grid, log)
     if balance.linear:
         linear_equations(balance, log)
     root = find_root(problem, balance, log)

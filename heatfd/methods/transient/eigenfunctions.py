@@ -45,7 +45,7 @@ def _cos_sin(mu: Array, xi: Array | float) -> tuple[Array, Array]:
 class Expansion:
     def __init__(self, problem: Problem) -> None:
         # The conditions as stated, whatever difference or grid the file chose.
-        (axis,), self._initial = problem.axes, problem.initial[0].formula
+        (axis,), self._initial = problem.axes, problem.starts[0][1].formula
         plain_axis = Axis(axis.name, (Segment(axis.ends[0], axis.ends[1] - axis.ends[0], 2),))
         stated = problem.with_options(end_derivative="central")._replace(
             axes=(plain_axis,), initial=(Profile(self._initial.derived(ZERO)),)

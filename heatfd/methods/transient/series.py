@@ -34,7 +34,7 @@ def _obstacle(problem: Problem) -> str | None:
     if body:
         material = body.parts[0].material
         properties = (material.conductivity, material.capacity, material.source)
-        if body.power or len(body.parts) > 1 or any(each and each.tree.symbols for each in properties):
+        if body.power or material.area or len(body.parts) > 1 or any(each and each.tree.symbols for each in properties):
             return "it takes a slab of one layer with constant properties"
         return None
     second, (equation, *_) = variables.derivative(2), problem.equations

@@ -36,14 +36,13 @@ def _working(write: Notation, method: Method, mark: Mark, events: list[object]) 
         yield pointer
         return
     held = [face for face in write.balance.held_faces if np.any(face.nodes == node)]
-    if problem.initial and not level:
+    if run.march and not level:
         yield Text(
             "This is the first row, which comes from the initial values" + " and the corner rule" * bool(held) + ":"
         )
         place = run.grid.place_of(node)
-        yield Maths(
-            [f"{typed(problem.initial[0].formula)}  at  {place}" + f"  gives  {write.value(mark.correct)}" * (not held)]
-        )
+        start = next(profile for _, profile, box in problem.starts if node in run.grid.numbers(run.grid.ranges(box)))
+        yield Maths([f"{typed(start.formula)}  at  {place}" + f"  gives  {write.value(mark.correct)}" * (not held)])
     elif held:
         yield Text(f"This value comes from the end condition, {held[0].condition.label}.")
     elif run.march and mark.before is not None:
@@ -55,7 +54,7 @@ def _working(write: Notation, method: Method, mark: Mark, events: list[object]) 
             if lines
             else [pointer]
         )
-    elif problem.linear and not problem.initial:
+    elif problem.linear and not run.march:
         u, line = run.steady.values, write.balance
         rows, zeros = line.jacobian(0 * u, 0.0).tridiagonal(), 0 * u
         yield Text("The node's own equation, and the same with the right values of its neighbours:")

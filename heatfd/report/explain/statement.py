@@ -19,7 +19,7 @@ def typed(formula: Formula) -> str:
 
 def the_problem(write: Notation) -> Iterator[Block]:
     problem = write.run.problem
-    formulas = [*problem.conditions, *(profile.formula for profile in problem.initial)]
+    formulas = [*problem.conditions, *dict.fromkeys(profile.formula for _, profile, _ in problem.starts)]
     lines = [
         *(typed(each.formula) for each in problem.equations),
         *(f"{each.key}:  {typed(each)}" for each in formulas),

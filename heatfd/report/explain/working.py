@@ -18,7 +18,8 @@ from heatfd.report.explain.notation import Notation
 from heatfd.report.explain.plate import steady_plate
 from heatfd.report.explain.statement import mesh_ratio, the_ends, the_problem
 from heatfd.report.explain.transient import time_steps
-from heatfd.report.formats import Prose, heading
+from heatfd.report.formats import Prose
+from heatfd.report.scales import Scales
 from heatfd.solving.run import Run
 
 
@@ -50,7 +51,7 @@ class Working(Prose):
     def _blocks(self) -> Iterator[Block]:
         run, write = self._run, self._write
         problem, method, march = run.problem, run.method, run.march
-        yield Title(problem.title, heading(method.label, run.parameters, run.arithmetic.exact))
+        yield Title(problem.title, Scales(problem).heading(method.label, run.parameters, run.arithmetic.exact))
         yield from the_problem(write)
         if march and not method.scheme.closed_form:
             yield from mesh_ratio(write)

@@ -1,0 +1,41 @@
+"""How time is divided."""
+
+from heatfd import limits
+from heatfd.arithmetic import Real, plain
+from heatfd.errors import InputError
+from heatfd.problem.entry import Entries, MissingKeyError
+from heatfd.problem.grid import divide
+from heatfd.problem.model import Timing
+
+
+def read_timing(entries: Entries, nodes: int, plate: bool) -> Timing:
+    k, r, t_end = (entry.positive() if entry else None for entry in map(entries.get, ("k", "r", "t_end")))
+    count = entries.get("steps")
+    steps = count.whole() if count else None
+    if steps is None and t_end is None:
+        raise MissingKeyError("steps or t_end is missing. Say how far to go, as in steps = 5.", "steps", "t_end")
+    if k is None and r is None:
+        if steps and t_end:
+            k = t_end / steps
+        elif plate:
+            raise MissingKeyError("k or r is missing. In 2-D, give the time step, as in k = 0.01.", "k", "r")
+    timing = Timing(k, r, steps, t_end)
+    if "stop_when" not in entries and (k or steps):
+        limits.require_work(nodes, count_steps(timing, k) if k else steps or 0)
+    return timing
+
+
+def count_steps(timing: Timing, k: Real) -> int:
+    if timing.t_end is None:
+        return timing.steps or 0
+    try:
+        steps = divide(timing.t_end, k, "k", "t_end")
+    except InputError as error:
+        source = "" if timing.k else " This k comes from the mesh ratio r; give k itself, or steps in place of t_end."
+        raise InputError(f"{error}{source}") from None
+    if timing.steps not in (None, steps):
+        raise InputError(
+            f"steps = {timing.steps} and t_end = {plain(timing.t_end)} disagree: "
+            f"k = {plain(k)} takes {steps:,} steps to get there. Keep one of them."
+        )
+    return steps

@@ -1,0 +1,64 @@
+"""Lengths and times for people to read: in the units that the file typed them in."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from heatfd.arithmetic import Real, plain
+from heatfd.formula.units import Shown
+from heatfd.problem.model import Problem
+from heatfd.report.numbers import coordinate, labels
+
+_LENGTHS, _TIMES = ("h", "h_x", "h_y", "h_z", "h_r"), ("t", "k", "stop_time")
+
+
+class Scales:
+    def __init__(self, problem: Problem) -> None:
+        self._is_radial = "r" in problem.variables.space
+        self._units: dict[str, Shown] = {}
+        if problem.scope.units.used:
+            units, variables = problem.scope.units, problem.variables
+            self._units = dict.fromkeys((*variables.space, *_LENGTHS), units.length or Shown("m", 1))
+            self._units |= dict.fromkeys(_TIMES, units.time or Shown("s", 1))
+            if units.scale:
+                degrees = Shown("K" if units.scale == "K" else f"°{units.scale}", 1)
+                self._units |= dict.fromkeys((variables.unknown, "reference"), degrees)
+
+    def label(self, name: str) -> str:
+        """As in "x (cm)"."""
+        return f"{name} ({self._units[name].symbol})" if name in self._units else name
+
+    def unit(self, name: str) -> str:
+        """With a space before it, or nothing."""
+        return f" {self._units[name].symbol}" if name in self._units else ""
+
+    def size(self, name: str) -> float:
+        return float(self._units[name].size) if name in self._units else 1.0
+
+    def shown(self, name: str, value: Real) -> Real:
+        if name not in self._units or self._units[name].size == 1:
+            return value
+        scaled = value / self._units[name].size
+        return scaled if isinstance(scaled, Fraction) else float(f"{scaled:.14g}")
+
+    def texts(self, name: str, values: Iterable[Real]) -> list[str]:
+        return labels(self.shown(name, value) for value in values)
+
+    def headings(self, name: str, values: Iterable[Real]) -> list[str]:
+        """As in "x = 5 cm"."""
+        return [f"{name} = {text}{self.unit(name)}" for text in self.texts(name, values)]
+
+    def heading(
+        self, label: str, parameters: Mapping[str, Real | int], exact: bool = False, remarks: Mapping[str, str] = {}
+    ) -> str:
+        """The line under a title: the method, and its parameters."""
+        # Where r is a radius, the mesh ratio goes by its other name.
+        names = {"r": "Fo"} if self._is_radial else {}
+
+        def fact(name: str, value: Real | int) -> str:
+            value, unit = (value, "") if name == "r" else (self.shown(name, value), self.unit(name))
+            text = plain(value, 2) if name in ("residual", "change", "estimated_error") else plain(value)
+            text = coordinate(value) if exact and isinstance(value, Fraction) else text
+            spelt = name.replace("_", " ") if len(name) > 6 else names.get(name, name)
+            return f"{spelt} = {text}{unit}{remarks.get(name, '')}"
+
+        return "   ".join([label, *(fact(name, value) for name, value in parameters.items())])
