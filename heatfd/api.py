@@ -53,6 +53,7 @@ class Solution:
         self.z: Array | None = points.coordinates[2] if len(problem.axes) > 2 else None
         self.t: Array | None = floats([frame.time for frame in frames]) if results.run.march else None
         self.u: Array = self._values[problem.variables.unknown]
+        results.warn_of_shortfall()
         self.warnings: tuple[str, ...] = tuple(results.log.warnings)
         self.notes: tuple[str, ...] = (*problem.notes, *results.log.notes)
 
@@ -171,5 +172,11 @@ def solve(
     selection = Selection(times=[Entry("times", as_toml(time), loaded.scope).number() for time in wanted])
     tolerance = None if accuracy is None else float(Entry("accuracy", as_toml(accuracy), loaded.scope).positive())
     return Solution(
-        Results(loaded, registry.choose(loaded, method), Request(selection, accuracy=tolerance), log, keeps=True)
+        Results(
+            loaded,
+            registry.choose(loaded, method, accuracy is not None),
+            Request(selection, accuracy=tolerance),
+            log,
+            keeps=True,
+        )
     )

@@ -30,7 +30,9 @@ class Arithmetic:
         return Fraction(value)
 
     def array(self, values: Iterable[Real], name: str = "a value") -> Array:
-        return np.array([self.number(value, name) for value in values], dtype=object if self.exact else float)
+        if self.exact:
+            return np.array([self.number(value, name) for value in values], dtype=object)
+        return np.fromiter(values, float)
 
     def full(self, shape: int | tuple[int, ...], value: Value = 0) -> Array:
         """A new array, filled by broadcasting."""
@@ -110,6 +112,12 @@ def tidy(value: Real) -> Real:
         if math.isclose(float(short), value, rel_tol=8 * EPSILON):
             return Fraction(short)
     return value
+
+
+def round_step(length: Real, at_most: int) -> Fraction:
+    """The least of 1, 2, 2.5 and 5 times a power of ten that divides a length into about so many parts, or fewer."""
+    decade = Fraction(10) ** math.floor(math.log10(length / at_most))
+    return next(step for digit in (1, 2, Fraction(5, 2), 5, 10) if length / (step := digit * decade) < at_most + 0.5)
 
 
 def plain(value: Real, digits: int = 6) -> str:

@@ -50,7 +50,7 @@ def random_rod(seed, kinds=("step", "pulse", "spike")):
 
 def _driven(random, keys, kind):
     end = keys["t_end"]
-    on, width = round(random.uniform(0.2, 0.6) * end, 5), round(end * 10 ** random.uniform(-2, -0.8), 5)
+    on, width = round(random.uniform(0.2, 0.6) * end, 5) + 1e-6, round(end * 10 ** random.uniform(-2, -0.8), 5)
 
     def after_a_step(x, t):
         if t <= 1e-12:
@@ -67,6 +67,6 @@ def _driven(random, keys, kind):
         return Rod(keys | {"left": "100 sin(20 t)"}, swinging, 0.15, True)
     if kind == "step":
         return Rod(keys | {"left": f"100 if t > {on} else 0"}, lambda x, t: after_a_step(x, t - on), on, True)
-    off = round(on + width, 5)
+    off = round(on + width + 3e-6, 6)  # never on a printed time, at which either value would be right
     pulse = {"left": f"100 if {on} < t < {off} else 0"}
     return Rod(keys | pulse, lambda x, t: after_a_step(x, t - on) - after_a_step(x, t - off), width, True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from heatfd import limits
 from heatfd.analysis.reference import closed_form
-from heatfd.analysis.refinement import Ladder, with_fixed_end
+from heatfd.analysis.refinement import Ladder, require_convergent, with_fixed_end
 from heatfd.arithmetic import Array, Real, Value, largest
 from heatfd.errors import InputError
 from heatfd.log import Log
@@ -39,14 +39,6 @@ class Study(NamedTuple):
     unknown: str
     place: tuple[float, ...]
     rungs: list[Rung]
-
-
-def require_convergent(problem: Problem) -> None:
-    if problem.options.sweeps:
-        raise InputError(
-            f"sweeps = {problem.options.sweeps} stops short of the solution, so finer grids cannot approach it. "
-            "Remove it."
-        )
 
 
 def converge(problem: Problem, method: Method, levels: int, selection: Selection, log: Log) -> Study:

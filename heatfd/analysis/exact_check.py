@@ -80,8 +80,8 @@ class _Candidate:
             for end, side in zip((0, -1), sides, strict=True):
                 for condition in problem.ends.get(side, ()):
                     yield condition.label, condition.tree, on_face(spans, axis.name, end)
-        for unknown, (initial, listed), box in problem.starts:
-            if not listed:
+        for unknown, (initial, listed, amounts), box in problem.starts:
+            if not listed and not amounts:
                 yield initial.label, symbol(unknown) - initial.tree, on_face(spans_of(problem, self._end, box), "t", 0)
 
     def _flux(self, material: Material, axis: int) -> Node:

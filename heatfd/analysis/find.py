@@ -108,7 +108,7 @@ def find(problem: Problem, vary: str, until: str, trials: Trials, log: Log) -> F
     brackets = sorted(search.brackets(), key=lambda ends: abs(sum(ends) / 2 - start))
     if not brackets:
         raise _never_met(search, sides[0], until)
-    value = _root(search, brackets[0], until, 1e-7 if problem.picks_nodes or trials.accuracy else 1e-12)
+    value = _root(search, brackets[0], until, 1e-7 if problem.picks_grid or trials.accuracy else 1e-12)
     if len(brackets) > 1:
         others = listing([f"between {plain(a, 3)} and {plain(b, 3)}" for a, b in brackets[1:4]])
         log.warn(f"more than one value of {key} meets it; there is also one {others}. Pick with {key}=A:B.")

@@ -79,9 +79,8 @@ class _Model:
         )
 
     def values(self, parameters: Array) -> Array:
-        return np.where(
-            self._positive, self._starts * np.exp(parameters - 1), self._starts + self._sizes * (parameters - 1)
-        )
+        shifts = parameters - 1
+        return floats(np.where(self._positive, self._starts * np.exp(shifts), self._starts + self._sizes * shifts))
 
     def scales(self, parameters: Array) -> Array:
         """The derivatives of `values`."""
@@ -136,7 +135,7 @@ def fit(problem: Problem, keys: Sequence[str], matches: Sequence[Match], trials:
             return np.full(len(measured), 1e6)  # far worse than any run, so the search turns back
 
     # A grid that heatfd picks moves with the keys, which a very short difference would mistake for a slope.
-    noisy = problem.picks_nodes or trials.accuracy is not None
+    noisy = problem.picks_grid or trials.accuracy is not None
     step, tolerance = (1e-2, 1e-5) if noisy else (1e-4, 1e-10)
     found = least_squares(
         misses, start, "3-point", diff_step=step, xtol=tolerance, ftol=tolerance, gtol=1e-13, max_nfev=60 * len(keys)

@@ -33,7 +33,7 @@ class Reading:
         self.sampler = self.sampled(request.selection)
 
     def sampled(self, selection: Selection) -> Sampler:
-        at_stop = selection.ends_at_stop or bool(self._show) or self.run.problem.fitted
+        at_stop = selection.ends_at_stop or bool(self._show) or bool(self.run.problem.timing.corners)
         sampler = Sampler(self.run, selection._replace(ends_at_stop=at_stop))
         if self._show:
             sampler.totals.append(self.run.gauges.reader(self._show))

@@ -1,4 +1,4 @@
-"""What an answer is measured against: the file's `exact`, else the series, else an extrapolated fine grid."""
+"""What an answer is measured against: the file's `exact`, else the series, else a fine grid."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heatfd.analysis.exact_check import warn_if_wrong
-from heatfd.analysis.refinement import Ladder
-from heatfd.arithmetic import FLOATS, Array, Value, floats
+from heatfd.analysis.reading import Request
+from heatfd.analysis.refinement import with_fixed_end, without_stop
+from heatfd.arithmetic import FLOATS, Array, Value, floats, largest, plain
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.formula.field import Field
 from heatfd.formula.tree import Formula
@@ -16,12 +17,11 @@ from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.transient.eigenfunctions import Expansion
 from heatfd.methods.transient.series import SERIES
-from heatfd.methods.transient.tr_bdf2 import TR_BDF2
-from heatfd.problem.model import Problem
-from heatfd.solving.sampling import Sampler
+from heatfd.problem.model import Problem, Timing
+from heatfd.solving.sampling import Sampler, Selection
 
-_EFFORT = 100_000_000  # about a second
-_FINEST_RUNG = 5
+_SHARES = (1e-6, 1e-4, 3e-3)  # of the range, by the number of axes: the accuracy sought of a fine grid
+_SECONDS = 1.5  # the work allowed it
 
 
 class Reference(NamedTuple):
@@ -81,31 +81,44 @@ def _first_level(sampler: Sampler) -> Array:
 
 
 def reference(problem: Problem, sampler: Sampler, log: Log) -> Reference:
-    """At the places that the sampler picks from a run of this problem, which has no stop rule."""
+    """At the places that the sampler picks from a run of this problem."""
     return closed_form(problem, sampler, log) or _fine_grid(problem, sampler, log)
 
 
 def _fine_grid(problem: Problem, sampler: Sampler, log: Log) -> Reference:
-    problem = problem.with_options(
-        first_derivative="central", end_derivative="central", corner="boundary", tolerance=None, max_iterations=None
-    )
-    method = TR_BDF2 if problem.variables.transient and not problem.is_plain_plate else registry.default(problem)
-    ladder = Ladder(problem, method)
-    rung = max([1, *(rung for rung in range(_FINEST_RUNG + 1) if ladder.effort(rung) <= _EFFORT)])
-    places = sampler.pinned_places()
+    from heatfd.analysis.accuracy.refine import Aim, refined
 
+    problem = without_stop(problem).with_options(
+        first_derivative="central",
+        end_derivative="central",
+        corner="boundary",
+        tolerance=None,
+        max_iterations=None,
+        sweeps=None,
+    )
+    times: list[Value] = []
+    if sampler.recorded and sampler.run.march:
+        times = [frame.time for frame in sampler.recorded]
+    elif sampler.run.march:
+        end = with_fixed_end(sampler.run.problem, log.aside(), sampler.run.method).timing
+        last = (end.k or 0) * (end.steps or 0) if sampler.run.problem.stop else sampler.run.clock.end
+        times = [*(t for t in sampler.times if t < last), last]
+    problem = problem._replace(timing=Timing(t_end=float(max(times)) or 1.0, automatic=True)) if times else problem
+    places = (*(floats(each).tolist() for each in sampler.coordinates), (), ())[:3]
+    request, aside = Request(Selection(times=[float(t) for t in times], places=places, pinned=True)), log.aside()
     try:
-        coarse, fine = (ladder.sampler(each, places, log.aside()) for each in (rung - 1, rung))
+        aim = Aim(_SHARES[len(problem.axes) - 1], _SECONDS)
+        _, estimate, _, limit = refined(problem, registry.default(problem, refining=True), request, aside, aim=aim)
     except HeatfdError as error:
         kind = InputError if isinstance(error, InputError) else NumericalError
         raise kind(f"there is no reference, for the fine grid failed: {error} Or give `exact`.") from None
-    for warning in fine.run.log.warnings:
-        log.warn(f"on the fine grid of the reference, {warning}")
+    for warning in aside.warnings:
+        log.warn(f"on the fine grid of the reference, {warning}", topic=warning)
+    if estimate > 1e-3 * (np.ptp(limit) or largest(limit)):
+        log.warn(f"the reference is itself uncertain by about {plain(estimate, 2)}, so smaller errors mean nothing.")
+    known = floats(sorted(set(map(float, times))))
 
-    def extrapolated(t: Value) -> Array:
-        if t == 0:
-            return _first_level(sampler)
-        rough, better = coarse.at(t).values, fine.at(t).values
-        return floats(better + (better - rough) / (2**ladder.order - 1))
+    def at(t: Value) -> Array:
+        return _first_level(sampler) if t == 0 else limit[np.argmin(np.abs(known - float(t))) if times else 0]
 
-    return Reference(f"fine grid, h/{2**rung} extrapolated", extrapolated)
+    return Reference(f"fine grid, within {plain(estimate, 1)}", at)

@@ -1,7 +1,10 @@
 """The same problem on finer grids, read at the file's own nodes and levels."""
 
-from heatfd.arithmetic import FLOATS
+import math
+
+from heatfd.arithmetic import FLOATS, ROUND_OFF, plain, round_step
 from heatfd.balance.build import grid_of
+from heatfd.errors import InputError, listing
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method
@@ -11,19 +14,70 @@ from heatfd.solving.run import Run
 from heatfd.solving.sampling import Sampler, Selection
 from heatfd.stepping.start import start_of
 
+_HAND_INTERVALS = 8
+_HAND_STEPS = 1000
+
+
+def space_order(problem: Problem, method: Method) -> int:
+    options = problem.options
+    first_order = options.first_derivative != "central" or options.end_derivative != "central"
+    return 1 if first_order and method.space_order == 2 else method.space_order
+
+
+def holds_ratio(problem: Problem, method: Method) -> bool:
+    """Holding r keeps an explicit scheme stable, and a first-order one's two errors in step."""
+    return method.scheme.three_level or method.scheme.order(problem.options) == 1
+
+
+def require_convergent(problem: Problem) -> None:
+    if problem.options.sweeps:
+        raise InputError(
+            f"sweeps = {problem.options.sweeps} stops short of the solution, so finer grids cannot approach it. "
+            "Remove it."
+        )
+
+
+def with_plain_grid(problem: Problem, log: Log) -> Problem:
+    """For a command that is about a grid itself, when the file leaves that to heatfd: one of hand size."""
+    if not problem.picks_grid:
+        return problem
+    chosen = {}
+    if problem.picks_nodes:
+        lengths = [axis.ends[1] - axis.ends[0] for axis in problem.axes]
+        spacings = [
+            round_step(length, _HAND_INTERVALS // 2 if len(lengths) > 2 else _HAND_INTERVALS) for length in lengths
+        ]
+        axes = tuple(
+            axis._replace(
+                segments=tuple(
+                    part._replace(intervals=max(math.ceil(part.length / h * (1 - ROUND_OFF)), 1))
+                    for part in axis.segments
+                )
+            )
+            for axis, h in zip(problem.axes, spacings, strict=True)
+        )
+        problem, chosen["h"] = problem._replace(axes=axes, picks_nodes=False), max(axis.step for axis in axes)
+    if problem.timing.automatic:
+        problem = problem._replace(timing=Timing(t_end=problem.timing.t_end))
+        try:
+            steps = min(start_of(problem).clock.steps, _HAND_STEPS)
+        except InputError:
+            steps = _HAND_STEPS
+        chosen["k"] = (problem.timing.t_end or 0) / steps
+        problem = problem._replace(timing=Timing(k=chosen["k"], steps=steps))
+    sizes = listing([f"{name} = {plain(size)}" for name, size in chosen.items()])
+    log.note(f"this command needs a fixed grid, and the file leaves it open, so {sizes} is used. Change it with --set.")
+    return problem
+
 
 class Ladder:
     """Rung j has 2^j times the intervals, and a time step to match."""
 
     def __init__(self, problem: Problem, method: Method) -> None:
         self.problem, self.method = problem, method
-        options = problem.options
-        first_order = options.first_derivative != "central" or options.end_derivative != "central"
-        self.order = 1 if first_order and method.space_order == 2 else method.space_order
+        self.order = space_order(problem, method)
         self._clock = start_of(problem).clock if problem.variables.transient else None
-        # Holding r keeps an explicit scheme stable, and a first-order one's two errors in step.
-        holds_ratio = self._clock and (method.scheme.three_level or method.scheme.order(options) == 1)
-        self._time_factor = 4 if holds_ratio else 2
+        self._time_factor = 4 if self._clock and holds_ratio(problem, method) else 2
 
     def effort(self, rung: int) -> float:
         """Roughly, in node updates of a linear time step."""
@@ -31,7 +85,7 @@ class Ladder:
         nodes: float = problem.node_count * 2 ** (rung * len(problem.axes))
         if not self._clock:
             return nodes * (10_000 if self.method.space_order > 2 else 500)
-        weight = 5 if len(problem.axes) == 2 else 1 if problem.linear else 40
+        weight = 5 if len(problem.axes) > 1 else 1 if problem.linear else 40
         return self._clock.steps * self.finer(rung)[1] * (nodes + 1000.0) * weight
 
     def refined(self, rung: int) -> Problem:

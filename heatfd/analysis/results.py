@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from heatfd.analysis.accuracy import refine_until
 from heatfd.analysis.reading import Reading, Request
 from heatfd.analysis.reference import Reference, reference
-from heatfd.analysis.refinement import with_fixed_end
 from heatfd.arithmetic import Array, Real, floats
+from heatfd.errors import NumericalError
 from heatfd.log import Log
 from heatfd.methods.method import Method
 from heatfd.problem.model import Problem
@@ -19,18 +18,34 @@ class Results:
     def __init__(self, problem: Problem, method: Method, request: Request, log: Log, keeps: bool = False) -> None:
         self.problem, self.method, self.request, self.log = problem, method, request, log
         self.estimate: float | None = None
+        self.shortfall = ""  # what is not as accurate as was asked, and why
         self.reference: Reference | None = None
-        if request.accuracy is not None:
-            problem, selection, self.estimate = refine_until(problem, method, request.selection, request.accuracy, log)
-            request = request._replace(selection=selection)
-        self.reading = Reading(problem, method, request, log, keeps)
+        if request.accuracy is not None or problem.picks_grid:
+            from heatfd.analysis.accuracy.refine import refined
+
+            self.reading, self.estimate, self.shortfall, _ = refined(problem, method, request, log, keeps)
+        else:
+            self.reading = Reading(problem, method, request, log, keeps)
         self.run, self.sampler, self.meter = self.reading.run, self.reading.sampler, self.reading.meter
         if request.error:
-            self.reference = reference(with_fixed_end(problem, log.aside(), method), self.sampler, log)
+            self.reference = reference(problem, self.sampler, log)
+
+    def require_accuracy(self) -> None:
+        """For once the best that there is has been shown."""
+        if self.shortfall:
+            raise NumericalError(self.shortfall)
+
+    def warn_of_shortfall(self) -> None:
+        if self.shortfall:
+            self.log.warn(self.shortfall)
 
     @property
     def parameters(self) -> dict[str, Real | int]:
-        return self.run.parameters | ({} if self.estimate is None else {"estimated_error": self.estimate})
+        if self.estimate is None:
+            return self.run.parameters
+        steps = {"steps": self.run.last} if self.run.march else {}
+        nodes = self.run.grid.size // self.run.grid.unknowns
+        return {"nodes": nodes, **steps, **self.run.parameters, "estimated_error": self.estimate}
 
     def frames(self, at_most: int | None = None) -> Iterator[Frame]:
         for frame in self.sampler.frames(at_most):

@@ -48,7 +48,9 @@ class Trials(NamedTuple):
         problem = load_source(self.source, log, settings)
         show = tuple(read_quantity(Entry("--show", text, problem.scope), problem) for text in self.quantities)
         request = Request(selection, accuracy=self.accuracy, show=show)
-        return Results(problem, registry.choose(problem, self.method), request, log)
+        results = Results(problem, registry.choose(problem, self.method, self.accuracy is not None), request, log)
+        results.warn_of_shortfall()
+        return results
 
     def at_the_end(self, settings: Iterable[Setting]) -> Outcome:
         log = Log()

@@ -16,7 +16,7 @@ from heatfd.problem.model import Profile
 
 def on_patch(profile: Profile, patch: Patch, inward: Sequence[int] = (), averaged: bool = False) -> Array:
     """At the ends in `inward`, a jump counts as it is just inside. With `averaged`, every jump counts on both sides."""
-    grid, (formula, listed) = patch.grid, profile
+    grid, formula, listed = patch.grid, profile.formula, profile.listed
     if listed and len(listed) == np.prod(grid.shape):
         values = grid.arithmetic.array(listed, formula.key).reshape(grid.shape)
         return values[tuple(slice(each.start, each.stop) for each in reversed(patch.ranges))]

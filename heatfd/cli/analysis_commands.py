@@ -5,9 +5,11 @@ from pathlib import Path
 import click
 
 from heatfd import limits
+from heatfd.analysis.refinement import with_plain_grid
 from heatfd.cli import options
 from heatfd.cli.console import Console
 from heatfd.cli.output import Output
+from heatfd.errors import InputError
 from heatfd.methods import registry
 from heatfd.text.decode import read_text
 
@@ -43,6 +45,8 @@ def check(
 
     output = Output(path, output_format, console)
     problem = options.open_problem(file, settings, console, output.path, also_read=[table])
+    if problem.picks_grid:
+        raise InputError("check needs the grid that the table was worked on. Give h and k, in the file or with --set.")
     text = read_text(None if table == "-" else Path(table), limits.PROBLEM_BYTES, console.log)
     marking = check(
         problem, registry.choose(problem, method), text, "standard input" if table == "-" else table, console.log
@@ -89,7 +93,7 @@ def converge(
     from heatfd.report.studies import convergence_report
 
     output = Output(path, output_format, console)
-    problem = options.open_problem(file, settings, console, output.path)
+    problem = with_plain_grid(options.open_problem(file, settings, console, output.path), console.log)
     study = converge(
         problem, registry.choose(problem, method), levels, options.read_selection(problem, at, at_y, at_z), console.log
     )
@@ -120,8 +124,5 @@ def stability(
     from heatfd.report.studies import stability_report
 
     output = Output(path, output_format, console)
-    output.write(
-        stability_report(
-            study_stability(options.open_problem(file, settings, console, output.path), console.log), digits
-        )
-    )
+    problem = with_plain_grid(options.open_problem(file, settings, console, output.path), console.log)
+    output.write(stability_report(study_stability(problem, console.log), digits))

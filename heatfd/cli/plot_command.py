@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from heatfd.analysis.reading import Request
+from heatfd.analysis.refinement import with_plain_grid
 from heatfd.analysis.results import Results
 from heatfd.arithmetic import FLOATS
 from heatfd.cli import options
@@ -81,9 +82,11 @@ def plot(
     problem, log = options.open_problem(file, settings, console, path, draft=geometry), console.log
     selection, is_section = options.read_selection(problem, **picked), len(problem.axes) > 1
     drawings: Sequence[Callable[..., Any]]
+    results = None
     if geometry:
         drawings = [partial(sections.draw_geometry, problem=problem, places=selection.places)]
     elif methods:
+        problem = with_plain_grid(problem, log)
         comparison = compare(problem, chosen_methods(problem, options.listed(methods)), selection, log)
         drawings = [partial(lines.draw_comparison, comparison=comparison)]
     else:
@@ -97,9 +100,17 @@ def plot(
         )
         tolerance, quantities = options.read_accuracy(problem, accuracy), options.read_quantities(problem, show)
         request = Request(selection, FLOATS, error, flux, tolerance, quantities, sketch=True)
-        results = Results(problem, registry.choose(problem, method), request, log, keeps=flux)
+        results = Results(
+            problem,
+            registry.choose(problem, method, accuracy is not None),
+            request,
+            log,
+            keeps=flux or problem.picks_grid or bool(accuracy),
+        )
         drawings = solution.drawings(results, animated)
     write_picture(path, drawings, console, xlabel, ylabel)
+    if results:
+        results.require_accuracy()
 
 
 def _refuse_beside(option: str, given: object, others: Mapping[str, object]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from heatfd.analysis.reading import Request
+from heatfd.analysis.refinement import with_plain_grid
 from heatfd.analysis.results import Results
 from heatfd.arithmetic import FLOATS, FRACTIONS, Arithmetic
 from heatfd.cli import options
@@ -14,6 +15,7 @@ from heatfd.errors import InputError
 from heatfd.methods import registry
 from heatfd.problem.bundled import bundled_problems
 from heatfd.report.solution import SolutionReport
+from heatfd.report.solution_table import title_of
 
 _PROSE_FORMATS = ("table", "text", "markdown", "latex", "html")
 
@@ -75,13 +77,16 @@ def solve(
     problem = options.open_problem(file, settings, console, output.path)
     selection, tolerance = options.read_selection(problem, **picked), options.read_accuracy(problem, accuracy)
     request = Request(selection, arithmetic, error, flux, tolerance, options.read_quantities(problem, show))
-    results = Results(problem, registry.choose(problem, method), request, console.log)
+    results = Results(problem, registry.choose(problem, method, accuracy is not None), request, console.log)
     if show:
         from heatfd.report.quantities import QuantityReport
 
         output.write(QuantityReport(results, digits))
     else:
         output.write(SolutionReport(results, digits, long))
+    if results.estimate is not None and output.format in ("csv", "tsv"):  # which have no heading
+        console.log.note(title_of(results).detail.replace("   ", ", "))
+    results.require_accuracy()
 
 
 @click.command()
@@ -120,6 +125,7 @@ def compare(
     if file is None:
         console.log.note("no FILE was given, so the bundled sine.toml is used.")
     problem = options.open_problem(file or str(bundled_problems()["sine"]), settings, console, output.path)
+    problem = with_plain_grid(problem, console.log)
     selection = options.read_selection(problem, **picked)
     comparison = compare(problem, chosen_methods(problem, options.listed(methods)), selection, console.log)
     output.write(ComparisonReport(comparison, digits, selection))
@@ -158,4 +164,5 @@ def explain(
 
     output, arithmetic = Output(path, output_format, console, _PROSE_FORMATS), _arithmetic(fractions, digits=digits)
     problem = options.open_problem(file, settings, console, output.path)
+    problem = with_plain_grid(problem, console.log)
     output.write(Working(problem, registry.choose(problem, method), arithmetic, steps, digits, console.log))

@@ -83,7 +83,7 @@ def _conjugate_gradients(rows: Any, rhs: Array, precondition: Solver, most: int)
         correction = precondition(residual)
         if largest(correction) <= _TOLERANCE * (1 if most == _MOST_ITERATIONS else 1e-3) * largest(x):
             return np.asarray(x + correction)
-        product = residual @ correction
+        product = float(residual @ correction)
         direction, before = correction + product / before * direction, product
         pushed = rows @ direction
         if not (curvature := direction @ pushed) > 0:

@@ -60,18 +60,20 @@ def applicable(problem: Problem) -> list[Method]:
     return [method for method in METHODS if method.why_not(problem) is None]
 
 
-def default(problem: Problem) -> Method:
-    """The book's first choice for this kind of problem."""
+def default(problem: Problem, refining: bool = False) -> Method:
+    """The book's first choice for this kind of problem; or, where heatfd picks the grid, one that never rings."""
+    if problem.variables.transient and (problem.picks_grid or refining):
+        return tr_bdf2.TR_BDF2
     if problem.variables.transient:
         return adi.ADI if problem.is_plain_plate else theta.CRANK_NICOLSON
     return five_point.FIVE_POINT if problem.kind is Kind.STEADY_PLATE else applicable(problem)[0]
 
 
-def choose(problem: Problem, name: str | None = None) -> Method:
+def choose(problem: Problem, name: str | None = None, refining: bool = False) -> Method:
     """The method asked for, else the file's, else the default; with the reason if it does not apply."""
     own = find(problem.options.method) if problem.options.method is not None else None
     first_step(problem)
-    method = find(name) if name is not None else own or default(problem)
+    method = find(name) if name is not None else own or default(problem, refining)
     if reason := method.why_not(problem):
         others = listing([other.name for other in applicable(problem)], "or")
         raise InputError(f"{method.name} does not apply: {reason}. Use {others}.")

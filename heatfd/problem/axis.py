@@ -2,7 +2,6 @@
 
 import math
 from fractions import Fraction
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -40,10 +39,11 @@ class Segment(NamedTuple):
         return tidy(min(self._steps()))
 
     def _steps(self) -> list[Real]:
+        """The least spacing and the largest."""
         if not self.corners:
             return [self.length / self.intervals]
-        parts = self.intervals // (len(self.corners) - 1)
-        return [(after - before) / parts for before, after in pairwise(self.corners)]
+        lengths, parts = np.diff(np.array(self.corners)), self.intervals // (len(self.corners) - 1)
+        return [lengths.item(lengths.argmin()) / parts, lengths.item(lengths.argmax()) / parts]
 
     def divisions(self, arithmetic: Arithmetic) -> Array:
         """The ends of the intervals."""

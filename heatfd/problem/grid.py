@@ -70,7 +70,7 @@ def _on_nodes(entry: Entry, outline: Sequence[Axis], number: int, form: str) -> 
         places = [item.number() for item in entry.items()]
         if len(places) < 2 or any(after <= before for before, after in pairwise(places)):
             raise entry.fault("the positions must rise, from one end to the other.")
-        if abs(places[0] - start) > slack or abs(places[-1] - end) > slack:
+        if abs(float(places[0] - start)) > slack or abs(float(places[-1] - end)) > slack:
             raise entry.fault(f"they must run from {axis.name} = {plain(start)} to {plain(end)}. Add both ends.")
     else:
         intervals = entry.holding(entry.value, "the number of nodes").whole(2) - 1
@@ -82,7 +82,7 @@ def _on_nodes(entry: Entry, outline: Sequence[Axis], number: int, form: str) -> 
     for segment in axis.segments:
         inside = places[bisect_right(places, segment.start + slack) : bisect_left(places, segment.end - slack)]
         segments.append(segment._replace(intervals=len(inside) + 1, corners=(segment.start, *inside, segment.end)))
-        if min(abs(place - segment.end) for place in places) > slack:
+        if min(abs(float(place - segment.end)) for place in places) > slack:
             entry.scope.log.note(f"a node was added at {axis.name} = {plain(segment.end)}, where a {form} ends.")
     return axis._replace(segments=tuple(segments))
 

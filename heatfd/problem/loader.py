@@ -20,7 +20,7 @@ from heatfd.problem.entry import Entries, MissingKeyError
 from heatfd.problem.equation import find_variables, read_equation
 from heatfd.problem.grid import divided, picks_nodes
 from heatfd.problem.layers import layer_variables, read_layers
-from heatfd.problem.model import SIDES, Body, Equation, Kind, Problem, Source, Timing, order_of
+from heatfd.problem.model import BOUNDARY, SIDES, Body, Equation, Kind, Problem, Source, Timing, order_of
 from heatfd.problem.options import read_options
 from heatfd.problem.overrides import Setting, overridden
 from heatfd.problem.profiles import read_profile
@@ -77,6 +77,15 @@ def _read(source: Source, entries: Entries, definitions: Definitions) -> Problem
     variables = entries.scope.variables
     keys.require_applicable(source.document, Kind.of(variables))
     coordinates = set(variables.coordinates)
+    if picks_nodes(entries):
+        by_node = [
+            "initial",
+            "guess",
+            *(side for pair in SIDES for side in pair if len(axes) > 1),
+            BOUNDARY * (len(axes) > 1),
+        ]
+        listed = [key for key in by_node if isinstance(source.document.get(key), list)]
+        entries.refuse(listed, "a list has a value for each node, and the file gives no grid. Add h or n.")
     initial = entries.need("initial", '"sin(pi x)"') if variables.transient and not body else entries.get("initial")
     title, guess, exact, stop = map(entries.get, ("title", "guess", "exact", "stop_when"))
     problem = Problem(

@@ -33,11 +33,19 @@ class Kind(Enum):
         return Kind.TRANSIENT_PLATE if variables.transient else Kind.STEADY_PLATE
 
 
+class Amount(NamedTuple):
+    """`size` × delta(x - place), along each coordinate that `places` names."""
+
+    size: Formula
+    places: dict[str, Real]
+
+
 class Profile(NamedTuple):
     """Values over the domain. If they were `listed` by node, the formula interpolates them, in 1-D only."""
 
     formula: Formula
     listed: tuple[Real, ...] | None = None
+    amounts: tuple[Amount, ...] = ()  # besides the formula
 
 
 class Bound(NamedTuple):
@@ -160,6 +168,9 @@ class Timing(NamedTuple):
     r: Real | None = None
     steps: int | None = None
     t_end: Real | None = None
+    automatic: bool = False  # heatfd is to pick the levels
+    corners: tuple[float, ...] = ()  # once it has: the times between which the steps are equal
+    parts: tuple[int, ...] = ()  # and how many there are in each such stretch
 
 
 class Measure(NamedTuple):
@@ -248,6 +259,11 @@ class Problem(NamedTuple):
     @property
     def order(self) -> int:
         return max((order_of(equation.formula, self.variables) for equation in self.equations), default=2)
+
+    @property
+    def picks_grid(self) -> bool:
+        """Whether heatfd is to choose the nodes, or the levels, or both."""
+        return self.picks_nodes or self.timing.automatic
 
     @property
     def surface_names(self) -> dict[str, list[str]]:

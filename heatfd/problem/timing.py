@@ -3,22 +3,31 @@
 from heatfd import limits
 from heatfd.arithmetic import Real, plain
 from heatfd.errors import InputError
-from heatfd.problem.entry import Entries, MissingKeyError
-from heatfd.problem.grid import divide
+from heatfd.problem.entry import Entries, MissingKeyError, squeezed
+from heatfd.problem.grid import divide, picks_nodes
 from heatfd.problem.model import Timing
 
 
 def read_timing(entries: Entries, nodes: int, plate: bool) -> Timing:
+    step, count, free = entries.get("k"), entries.get("steps"), picks_nodes(entries)
+    if free:
+        entries.refuse(("r",), "a mesh ratio needs a grid. Add h or n; or give k, or neither.")
+    if (step and step.is_text and squeezed(step.value) == "auto" and "auto" not in entries.scope) or (
+        free and not step and not count
+    ):
+        entries.refuse(("steps", "r"), 'with k = "auto" the steps vary. Give t_end alone.')
+        return Timing(t_end=entries.need("t_end", "60").positive(), automatic=True)
     k, r, t_end = (entry.positive() if entry else None for entry in map(entries.get, ("k", "r", "t_end")))
-    count = entries.get("steps")
     steps = count.whole() if count else None
     if steps is None and t_end is None:
         raise MissingKeyError("steps or t_end is missing. Say how far to go, as in steps = 5.", "steps", "t_end")
     if k is None and r is None:
         if steps and t_end:
             k = t_end / steps
-        elif plate:
-            raise MissingKeyError("k or r is missing. In 2-D, give the time step, as in k = 0.01.", "k", "r")
+        elif (plate or free) and not t_end:
+            raise MissingKeyError(
+                "k or r is missing. Give the time step, as in k = 0.01, or t_end in place of steps.", "k", "r"
+            )
     timing = Timing(k, r, steps, t_end)
     if "stop_when" not in entries and (k or steps):
         limits.require_work(nodes, count_steps(timing, k) if k else steps or 0)

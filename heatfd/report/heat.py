@@ -20,7 +20,7 @@ def heat_blocks(results: Results, digits: int | None) -> Iterator[Block]:
     account, run, in_si = results.meter.account(), results.run, results.problem.scope.units.used
     span = "per unit time"
     if run.march:
-        end = run.stopped[1] if run.stopped and run.problem.fitted else run.clock.time(run.march.level)
+        end = run.stopped[1] if run.stopped and run.problem.timing.corners else run.clock.time(run.march.level)
         span = f"from t = 0 to {Scales(run.problem).headings('t', [end])[0].removeprefix('t = ')}"
     amounts = {f"in at {name}": heat for name, heat in account.entering.items()}
     amounts |= {"generated": account.generated, "stored": account.stored}

@@ -61,6 +61,9 @@ def figures(values: Value, digits: int | None) -> list[str]:
 def in_full(values: Array, digits: int | None) -> Iterable[str]:
     if values.dtype == object:
         return map(str, values.flat)
+    if (blank := np.isnan(values).ravel()).any():
+        known = iter(in_full(values.ravel()[~blank], digits))
+        return ["" if is_blank else next(known) for is_blank in blank]
     if digits is not None:
         return fixed(values, digits)
     values = values.ravel() + 0.0

@@ -57,6 +57,7 @@ class Scales:
         def fact(name: str, value: Real | int) -> str:
             value, unit = (value, "") if name == "r" else (self.shown(name, value), self.unit(name))
             text = plain(value, 2) if name in ("residual", "change", "estimated_error") else plain(value)
+            text = f"{value:,}" if name in ("nodes", "steps") else text
             text = coordinate(value) if exact and isinstance(value, Fraction) else text
             spelt = name.replace("_", " ") if len(name) > 6 else names.get(name, name)
             return f"{spelt} = {text}{unit}{remarks.get(name, '')}"

@@ -27,7 +27,17 @@ def title_of(results: Results) -> Title:
     remarks = {"r": " (the default)"} if run.march and run.clock.ratio_is_default else {}
     uneven = [axis.name for axis in run.problem.axes if not axis.even]
     remarks |= dict.fromkeys([*(f"h_{name}" for name in uneven), *["h"] * bool(uneven)], " (the largest)")
-    detail = Scales(run.problem).heading(results.method.label, results.parameters, run.arithmetic.exact, remarks)
+    # Where the steps vary, their number says more than their size.
+    hidden = ("k", "r") * bool(run.problem.timing.corners)
+    hidden += (
+        "h",
+        "r",
+        "iterations",
+        "residual",
+        *(f"h_{axis.name}" for axis in run.problem.axes),
+    ) * run.problem.fitted
+    parameters = {name: value for name, value in results.parameters.items() if name not in hidden}
+    detail = Scales(run.problem).heading(results.method.label, parameters, run.arithmetic.exact, remarks)
     return Title(run.problem.title, detail)
 
 

@@ -53,6 +53,8 @@ class Cautions:
             balance.verify(0 * initial, clock.end)
         if not self._problem.fitted:
             warn_of_missed_places(self._problem, balance.grid, float(clock.end), self.log)
+        if self._problem.timing.corners:  # heatfd chose the steps, and measures their error
+            return
         if not self._problem.stop:
             self.warn_of_missed_times(clock.steps)
         for spectrum in sorted(self.spectra, key=self._limit):
@@ -60,15 +62,16 @@ class Cautions:
 
     def warn_of_missed_times(self, last: int) -> None:
         clock = self._start.clock
-        if self._start.balance.varies and last and not self._problem.fitted:
+        if self._start.balance.varies and last and not self._problem.timing.corners:
             warn_of_missed_times(self._problem, clock, float(clock.time(last)), self.log)
 
     def warn_after_run(self, last: int, u: Array) -> None:
-        if self._method.scheme.closed_form or self._problem.fitted:
+        if self._method.scheme.closed_form:
             return
         if self._problem.stop:
             self.warn_of_missed_times(last)
-        warn_of_thin_skin(self._start, last, u, self.log)
+        if not self._problem.fitted:
+            warn_of_thin_skin(self._start, last, u, self.log)
 
     def _limit(self, spectrum: Spectrum) -> float:
         """The largest stable k; or infinity if a cheap bound shows that the run's k is below it."""

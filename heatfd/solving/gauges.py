@@ -50,6 +50,11 @@ class Gauges:
     def flows(self) -> HeatFlows:
         return HeatFlows(self._balance, self._problem.variables)
 
+    @property
+    def turn(self) -> float:
+        """See `Contents`."""
+        return self._balance.contents.turn
+
     def measurer(self, quantity: Quantity) -> Callable[[Array, Value], Known]:
         """From a state and its time, the values of the quantity's symbols."""
         gauges = {name: self._gauge(quantity, measure) for name, measure in quantity.measures.items()}

@@ -46,7 +46,7 @@ class HeatMeter:
     def __init__(self, problem: Problem, method: Method, log: Log) -> None:
         if not problem.body:
             raise InputError(
-                '--flux needs a conductivity, so it is for bodies of layers or blocks. For an equation, use --show "heat_in(left)".'
+                '--flux needs a conductivity, as layers and blocks have. In an equation, use --show "heat_in(left)".'
             )
         if problem.variables.transient and method.scheme.closed_form:
             raise InputError(f"--flux follows the heat from step to step, and {method.name} takes none. Use tr-bdf2.")
@@ -110,7 +110,7 @@ class HeatMeter:
         if run.march:
             level, time = run.march.level, run.march.clock.time
             totals = self._totals[time(level)]
-            if run.problem.fitted and run.stopped and level:
+            if run.problem.timing.corners and run.stopped and level:
                 share = (time(level) - run.stopped[1]) / (time(level) - time(level - 1))
                 totals = totals + share * (self._totals[time(level - 1)] - totals)
         else:

@@ -18,6 +18,7 @@ from heatfd.solving.cautions import Cautions
 from heatfd.solving.ringing import RangeWatcher
 from heatfd.solving.stopping import Stopper
 from heatfd.solving.watchers import NonlinearWatcher, Watcher
+from heatfd.stepping.clock import Clock
 from heatfd.stepping.linear import LinearStepper
 from heatfd.stepping.stages import StepFailedError, Stepper
 from heatfd.stepping.start import Start
@@ -28,12 +29,12 @@ _LONGEST_BLOCK = 500
 _RETRIES = 16  # shorter steps, to see whether a failure comes of the length of one
 
 
-def stepper_of(problem: Problem, balance: Balance, steps: int, log: Log) -> Stepper:
+def stepper_of(problem: Problem, balance: Balance, clock: Clock, log: Log) -> Stepper:
     if balance.linear and not balance.storage.varies:
-        return LinearStepper(balance, steps, log.trace)
+        return LinearStepper(balance, clock.steps, clock.sizes, log.trace)
     options, stop = problem.options, problem.stop
     tolerance = None if stop and stop.test is None else options.tolerance  # else it is the stop rule's, in degrees
-    return Stepper(balance, steps, tolerance, options.max_iterations, log.trace)
+    return Stepper(balance, clock.steps, tolerance, options.max_iterations, log.trace)
 
 
 class March:
@@ -44,7 +45,7 @@ class March:
         self._previous = self.values = self.initial
         self.cautions = cautions = Cautions(problem, method, start, log)
         cautions.warn_before_run()
-        self.stepper = stepper_of(problem, self.balance, self.clock.steps, log)
+        self.stepper = stepper_of(problem, self.balance, self.clock, log)
         self._steps: Callable[[Value], tuple[Step, Step]] = lru_cache(maxsize=4)(self._steps_of)
         self._steps(self.clock.step_from(0)[0])
         self._block = max(min(_BLOCK // self.values.size, _LONGEST_BLOCK), 1)
@@ -55,7 +56,8 @@ class March:
             self._watchers.append(NonlinearWatcher(problem, method, start, cautions))
         if RangeWatcher.is_needed(problem, method, start, cautions, log):
             self._watchers.append(RangeWatcher(problem, method, start, log))
-        self.stopper = Stopper(problem, start, log) if problem.stop else None
+        retakes = problem.timing.corners and not method.scheme.three_level
+        self.stopper = Stopper(problem, start, self._partway if retakes else None, log) if problem.stop else None
         if self.stopper:
             self._watchers.append(self.stopper)
             if self.stopper(0, self.values, self.values):
@@ -71,6 +73,12 @@ class March:
     def step(self, level: int, previous: Array, u: Array) -> Array:
         """One step from any values, apart from the run itself."""
         return self._step_from(level)[0](self.clock.time(level), self.clock.time(level + 1), previous, u)
+
+    def _partway(self, level: int, u: Array, share: float) -> Array:
+        """Part of the step from a level, apart from the run and its trace."""
+        stepper = stepper_of(self._problem, self.balance, self.clock, Log())
+        step = self._method.scheme.start(self._problem, stepper, share * self.clock.step_from(level)[0])
+        return step(self.clock.time(level), self.clock.time(level + share), u, u)
 
     def _step_from(self, level: int) -> tuple[Step, int]:
         """The step that leaves a level, and the level up to which it serves."""
@@ -130,7 +138,12 @@ class March:
         """A sentence that blames k, if the step from `u` that failed goes well in shorter steps that
         cannot overshoot.
         """
-        if self.balance.linear or self.balance.arithmetic.exact or self._method.name == "laasonen":
+        if (
+            self.balance.linear
+            or self.balance.arithmetic.exact
+            or self._problem.timing.corners
+            or self._method.name == "laasonen"
+        ):
             return ""
         times = np.linspace(self.clock.time(level - 1), self.clock.time(level), _RETRIES + 1).tolist()
         stage = Stepper(self.balance, _RETRIES, None, None, None).stage(0.0, times[1] - times[0])

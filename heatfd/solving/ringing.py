@@ -41,7 +41,7 @@ class RangeWatcher:
         scheme = method.scheme
         if scheme.closed_form or scheme.overshoot(problem.options) == math.inf or log.has_warned("stability"):
             return False
-        if problem.fitted or start.balance.grid.unknowns > 1:
+        if problem.timing.corners or start.balance.grid.unknowns > 1:
             return False
         steepest = max(-spectrum.diagonal.min(initial=0) for spectrum in cautions.spectra)
         return not start.balance.linear or float(start.clock.k) * steepest > 1 + 1e-9

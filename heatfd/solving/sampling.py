@@ -27,6 +27,7 @@ class Selection(NamedTuple):
     last: bool = False
     places: tuple[Sequence[Real], ...] = ((), (), ())
     pinned: bool = False
+    thinnable: bool = False  # its times only stand for all the levels, so a table may leave some out
     equal_times: int = 10  # how many are shown, where heatfd picks the levels
     ends_at_stop: bool = False  # the last frame is at the very time that stop_when is met, not the level after
 
@@ -73,6 +74,7 @@ class Sampler:
         self._positions = [self._position(time) for time in sorted(set(selection.times))]
         self._stride = selection.every or 1
         self.thinned = False
+        self.recorded: list[Frame] | None = None  # the frames, if they have been worked out already
         self._held: tuple[int, Frame] | None = None
         # Each is given a state and its time. Columns are by node.
         self.totals: list[Callable[[Array, Value], Mapping[str, Value]]] = []
@@ -87,10 +89,6 @@ class Sampler:
         if every and not self.run.march:
             return Picks.of_nodes(nodes, np.append(np.arange(0, len(nodes) - 1, every), len(nodes) - 1))
         return Picks.of_nodes(nodes)
-
-    def pinned_places(self) -> Selection:
-        """The same places, named outright, so that another grid can be read at them."""
-        return Selection(places=(*(each.tolist() for each in self.coordinates), (), ())[:3], pinned=True)
 
     def _note_interpolation(self, name: str, places: Sequence[Real], what: str) -> None:
         if places and not self.selection.pinned:
@@ -134,6 +132,13 @@ class Sampler:
         return -(-self.run.last // self._stride) + 1
 
     @property
+    def times(self) -> list[Value]:
+        """Those that its frames will have, if no stop rule cuts the run short."""
+        run, selection = self.run, self.selection
+        positions = self._positions if selection.times or selection.last else range(0, run.last, self._stride)
+        return [run.clock.time(at) for at in (*positions, *[run.last] * (selection.last or not selection.times))]
+
+    @property
     def earliest(self) -> Value:
         """The first time after 0 that a frame can have."""
         run, selection = self.run, self.selection
@@ -143,8 +148,10 @@ class Sampler:
 
     def frames(self, at_most: int | None = None) -> Iterator[Frame]:
         """With `at_most`, and no levels picked, they are thinned to that many and `thinned` is set."""
-        if at_most is None or self.selection.picks_levels:
-            return self._frames(self._stride)
+        if at_most is None or (self.selection.picks_levels and not self.selection.thinnable):
+            return iter(self.recorded) if self.recorded else self._frames(self._stride)
+        if self.recorded or self.selection.times:
+            return self._evenly(self.frames(), at_most)
         stride = 1 if self.run.problem.stop else round_stride(self.run.last // self._stride, at_most)
         self.thinned = stride > 1
         return self._evenly(self._frames(stride * self._stride), at_most)
@@ -170,7 +177,8 @@ class Sampler:
         for position in chain(positions, [run.last] if selection.last or not selection.times else []):
             yield self._frame(position)
             if position >= run.last:
-                if late := [plain(time) for time in sorted(selection.times) if self._position(time) > run.last]:
+                late = [plain(time) for time in sorted(selection.times) if self._position(time) > run.last]
+                if late and not selection.thinnable:
                     run.log.warn(
                         f"the run stops at t = {plain(run.time(run.last))}, so t = {shortened(listing(late))} "
                         f"{'is' if len(late) == 1 else 'are'} never reached. The last level is shown instead."

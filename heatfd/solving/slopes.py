@@ -45,10 +45,9 @@ class Slopes:
             if body:
                 state = {name: floats(each) for name, each in {**patch.places, "t": t, UNKNOWN: own}.items()}
                 conductivity = finite_part(floats(Field(body.parts[number].material.conductivity, FLOATS).trial(state)))
-            volumes = floats(patch.volumes) + 1e-300
-            total[patch.index] += volumes * slopes_on(patch, own, axis) * (-conductivity if is_flux else 1)
-            weights[patch.index] += volumes
-            conductivities[patch.index] += volumes * conductivity
+            total[patch.index] += slopes_on(patch, own, axis) * (-conductivity if is_flux else 1)
+            weights[patch.index] += 1
+            conductivities[patch.index] += conductivity
         found, conductivities = (total / weights).ravel(), (conductivities / weights).ravel()
         for face in self._balance.faces if self._balance else ():
             if not face.held and (face.axis, face.unknown) == (axis, unknown):

@@ -50,7 +50,7 @@ def warn_of_thin_layer(problem: Problem, balance: Balance, u: Array, log: Log) -
 def warn_of_thin_skin(start: Start, last: int, u: Array, log: Log) -> None:
     """In a transient one: heat that enters by a flux or a film has not yet crossed the half cell at that face."""
     balance, initial, clock = start
-    fourier = float(clock.r) * last
+    fourier = float(clock.alpha * clock.time(last) / clock.h**2)
     if not 0 < fourier < _SKIN:
         return
     change = np.abs(floats(balance.temperatures(u) - balance.temperatures(initial)))

@@ -23,8 +23,9 @@ class NonlinearWatcher:
     def __init__(self, problem: Problem, method: Method, start: Start, cautions: Cautions) -> None:
         self._cautions, (self._balance, self._judged, self._clock) = cautions, start
         self._stride = min(max(self._clock.steps // _CHECKS, 1), 200)
-        self._has_limit = method.scheme.limit(problem.options, cautions.spectra[0]) < math.inf
-        self._extremes = extreme_levels(problem, self._clock) if self._balance.varies else set()
+        self._judges = not problem.timing.corners  # the steps that heatfd picks are judged by their error
+        self._has_limit = self._judges and method.scheme.limit(problem.options, cautions.spectra[0]) < math.inf
+        self._extremes = extreme_levels(problem, self._clock) if self._judges and self._balance.varies else set()
 
     def _is_due(self, level: int, u: Array) -> bool:
         if level % self._stride == 0 or level & (level - 1) == 0 or level in self._extremes:
@@ -38,7 +39,7 @@ class NonlinearWatcher:
             return False
         balance, t = self._balance, self._clock.time(level)
         balance.verify(u, t)
-        if level < self._clock.steps and self._is_due(level, u):
+        if self._judges and level < self._clock.steps and self._is_due(level, u):
             self._judged = u
             self._cautions.warn_of(spectrum_of(balance, u, t), u, t)
             try:

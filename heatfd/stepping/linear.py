@@ -19,8 +19,10 @@ class LinearStepper(Stepper):
     On a rod, a film that varies in time is kept out of the rows, so that they still need factoring only once.
     """
 
-    def __init__(self, balance: Balance, steps: int, trace: Trace) -> None:
+    def __init__(self, balance: Balance, steps: int, sizes: int, trace: Trace) -> None:
+        """`sizes` is how many different steps the run has."""
         super().__init__(balance, steps, None, None, trace)
+        self._sizes = sizes
         varying = [face for face in balance.faces if face.slope_varies]
         separable = balance.pattern.is_line and not balance.massless and all(face.is_film for face in varying)
         self.films = varying if separable and not balance.rows_vary else []
@@ -138,7 +140,7 @@ class LinearStepper(Stepper):
 
     def _backward(self, weight: Value) -> Callable[[Array, Value], Array]:
         """Solves for the new level."""
-        uses, repeats = (1, self.steps) if self.rows_vary else (self.steps, 1)
+        uses, repeats = (1, self.steps) if self.rows_vary else (self.steps // self._sizes, self._sizes)
 
         def system_at(t: Value) -> System:
             return factored(self.implicit_rows(self._rows(t)[0], weight), uses, repeats, self.trace)

@@ -11,7 +11,7 @@ from heatfd.balance.build import balance_of, grid_of
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.log import Log
 from heatfd.problem.model import CORNER_RULES, Problem, Timing
-from heatfd.stepping.clock import Clock
+from heatfd.stepping.clock import Clock, UnevenClock
 
 _LARGE = 500_000  # nodes
 
@@ -23,17 +23,23 @@ class Start(NamedTuple):
 
 
 def start_of(problem: Problem, arithmetic: Arithmetic = FLOATS, log: Log | None = None) -> Start:
-    if problem.node_count > _LARGE and problem.timing.t_end and not problem.timing.k and not problem.stop:
+    if (
+        problem.node_count > _LARGE
+        and problem.timing.t_end
+        and not (problem.timing.k or problem.timing.corners or problem.stop)
+    ):
         limits.require_work(problem.node_count, _steps_from_ratio(problem))
     with np.errstate(all="ignore"):
         balance = balance_of(problem, grid_of(problem, arithmetic), log)
-        initial = first_level(balance, problem.options.corner, log or Log())
+        initial = first_level(balance, problem.options.corner, log if log and not problem.fitted else Log())
         try:
             if not balance.linear:  # a linear problem's data are checked when a scheme asks, and some never do at t = 0
                 balance.verify(initial, balance.zero)
         except NumericalError as error:
             raise InputError(f"{error} Check `initial`.") from None
-        clock = Clock(problem, balance.diffusivities(initial, balance.zero), arithmetic)
+        clock = (UnevenClock if problem.timing.corners else Clock)(
+            problem, balance.diffusivities(initial, balance.zero), arithmetic
+        )
     if arithmetic.exact and not problem.stop:
         limits.require_hand_size(problem.node_count * clock.steps)
     return Start(balance, initial, clock)

@@ -1,0 +1,1 @@
+"""Grids that heatfd picks, refined until the estimated error is small enough."""
