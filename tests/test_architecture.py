@@ -19,6 +19,7 @@ LAYERS = [
         "linalg",
         "grid",
         "balance",
+        "steady",
         "stepping",
     ),
     *("methods", "solving", "analysis", "report", "api", "cli", "__main__", "__init__"),

@@ -43,6 +43,8 @@ class Marking(NamedTuple):
 
 
 def check(problem: Problem, method: Method, text: str, name: str, log: Log) -> Marking:
+    if problem.variables.others:
+        raise InputError("check marks one unknown, and this is a system. Compare your table with `heatfd solve`.")
     if len(problem.axes) == 2:
         raise InputError("check marks tables in one dimension. For a plate, compare your sweeps with `heatfd explain`.")
     run = Run(without_stop(problem), method, log)

@@ -11,6 +11,7 @@ from heatfd.arithmetic import FLOATS, Array, floats, largest, plain
 from heatfd.errors import InputError
 from heatfd.formula.calculus import derivative, expanded, total_derivative, without
 from heatfd.formula.field import Field
+from heatfd.formula.functions import has_delta
 from heatfd.formula.survey import survey
 from heatfd.formula.tree import ONE, Node, number, substitute, symbol, total
 from heatfd.log import Log
@@ -75,13 +76,13 @@ class _Candidate:
             yield from self._body_requirements(problem.body)
         for unknown, equation in zip(variables.unknowns, problem.equations, strict=False):
             tree = equation.formula.tree
-            yield "the equation", symbol(f"{unknown}_t") - tree if variables.transient else tree, spans
+            yield "the equation", symbol(f"{unknown}_t") - tree if equation.capacity else tree, spans
         for axis, sides in zip(problem.axes, SIDES, strict=False):
             for end, side in zip((0, -1), sides, strict=True):
                 for condition in problem.ends.get(side, ()):
                     yield condition.label, condition.tree, on_face(spans, axis.name, end)
-        for unknown, (initial, listed, amounts), box in problem.starts:
-            if not listed and not amounts:
+        for unknown, (initial, listed, settled), box in problem.starts:
+            if not listed and not settled and not has_delta(initial.tree):
                 yield initial.label, symbol(unknown) - initial.tree, on_face(spans_of(problem, self._end, box), "t", 0)
 
     def _flux(self, material: Material, axis: int) -> Node:
@@ -136,7 +137,7 @@ class _Candidate:
                     fluxes = [self._flux(each, axis) * (each.area.tree if each.area else ONE) for each in materials]
                     region = on_face(spans_of(problem, self._end, box), name, -1)
                     yield name, region, fluxes, float(lower.material.contact_resistance)
-            if len(problem.equations) == 1 and problem.order == 2:
+            if len(problem.equations) == 1 and problem.order == 2 and not has_delta(problem.equations[0].terms.tree):
                 terms, (low, high) = problem.equations[0].terms.tree, self._spans[name]
                 insides = [expanded(part.args[0]) for part in terms.walk() if (part.op, part.name) == ("bracket", name)]
                 slope = variables.derivative(1, axis)

@@ -21,6 +21,7 @@ _HAND_STEPS = 1000
 def space_order(problem: Problem, method: Method) -> int:
     options = problem.options
     first_order = options.first_derivative != "central" or options.end_derivative != "central"
+    first_order |= any(equation.order == 1 for equation in problem.equations)
     return 1 if first_order and method.space_order == 2 else method.space_order
 
 

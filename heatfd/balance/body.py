@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from heatfd.arithmetic import ROUND_OFF, Array, Value, floats, largest, plain
+from heatfd.balance.amounts import spread_deltas
 from heatfd.balance.balance import Check, Contents
 from heatfd.balance.differences import Divergence, Flows
 from heatfd.balance.faces import Face, Feed
@@ -64,8 +65,9 @@ class Region:
 
     def _at_nodes(self, formula: Formula) -> tuple[Formula, Nodes]:
         axes = range(len(self.patch.lines)) if self._problem.fitted else ()
-        tree, fixed = two_sided(formula.tree, self.patch, axes)
-        return formula.derived(tree), Nodes(self.patch.index, {**self.patch.places, **fixed})
+        tree, amounts = spread_deltas(formula, self.patch)
+        tree, fixed = two_sided(tree, self.patch, axes)
+        return formula.derived(tree), Nodes(self.patch.index, {**self.patch.places, **amounts, **fixed})
 
     def store(self) -> Store:
         problem, material, (run, *_) = self._problem, self.material, self._part.box
@@ -74,7 +76,9 @@ class Region:
         segments = problem.axes[0].segments
         beside_contact = [0] * (run[0] > 0 and not segments[run[0]].shares_node)
         beside_contact += [-1] * bool(material.contact_resistance)
-        initial = on_patch(problem.initial_of(material), self.patch, beside_contact, problem.fitted)
+        initial = on_patch(
+            problem.initial_of(material), self.patch, beside_contact, problem.fitted, not material.initial
+        )
         for check in self._nodal_checks(self.material.bounds):
             check({"t": self._grid.arithmetic.number(0), self._variables.unknown: initial})
         melting, unknown = material.melting, (0, self._variables.unknown)
@@ -209,7 +213,7 @@ def body_contents(problem: Problem, body: Body, grid: Grid) -> Contents:
     return Contents(
         terms=[*(term for region in regions for term in region.terms()), *heaters],
         faces=faces,
-        stores=[region.store() for region in regions] if variables.transient else [],
+        stores=[region.store() for region in regions] if variables.transient and problem.stores_heat else [],
         diffusivities=diffusivities,
         regular=regular,
         feeds=[Feed(face, 0, face.area) for face in faces if not face.held and not face.level],

@@ -1,11 +1,14 @@
 """An equation as a balance: brackets as fluxes between nodes, and everything else differenced as it was typed."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from heatfd.arithmetic import Array, Value, finite_part, floats, plain
+from heatfd.balance.amounts import spread_deltas
 from heatfd.balance.balance import Contents
+from heatfd.balance.baths import Bath, at_rest, is_driven
 from heatfd.balance.differences import Difference, Divergence, EndFlux, Flows, Slope
 from heatfd.balance.faces import Face
 from heatfd.balance.flux import Flux, link_end
@@ -36,8 +39,19 @@ class Differenced:
         for face in faces:
             if face.held and face.unknown == number:
                 self._exempt[patch.lines[face.axis].end(face.side)] = True
-        self._places = dict(patch.places)
+        tree, amounts = spread_deltas(self._equation.terms, patch)
+        self._places = {**patch.places, **amounts}
         self._scale: Array | None = None
+        self._baths = [
+            Bath(problem, condition, patch, axis, side, number)
+            for axis, side in product(range(len(patch.lines)), (0, -1))
+            for condition in problem.conditions_on(self._unknown, axis, side)
+            if problem.has_rate(condition)
+        ]
+        self._in_force: Value = 1  # 0 where an end's own rate takes the place of the equation
+        for bath in self._baths:
+            self._in_force = self._arithmetic.full(patch.shape, self._in_force)
+            self._in_force[bath.end] *= int(not bath.driven)
         self.axis_ends: dict[tuple[int, int], Value] = {}  # by axis and side: how far from it the equation is taken
         self._tips: set[tuple[int, int]] = set()
         for axis in range(len(patch.lines)):
@@ -47,13 +61,15 @@ class Differenced:
             raise refuse_fractions_on_axis()
         self._differences: dict[str, Difference] = {}
         self.convects = False
-        terms, capacity = self._lowered(self._equation.terms.tree), self._equation.capacity
+        terms, capacity = self._lowered(tree), self._equation.capacity
         self._capacity = capacity.tree if capacity else None
         if self._capacity and self._is_negative(self._capacity):
-            terms, self._capacity = -terms, -self._capacity
+            tree, terms, self._capacity = -tree, -terms, -self._capacity
+        self._typed = tree
         if problem.fitted:
             terms = self._across_jumps(terms)
-        self.term = self._term(terms, self._scale)
+        weights = self._in_force * (1 if self._scale is None else self._scale) if self._baths else self._scale
+        self.terms = [self._term(terms, weights), *(term for bath in self._baths for term in bath.terms())]
         seconds = (self._variables.derivative(2, axis, self._unknown) for axis in range(len(patch.lines)))
         self._leading = [self._term(self._lowered(derivative(self._equation.formula.tree, name))) for name in seconds]
 
@@ -98,13 +114,22 @@ class Differenced:
                 return None
             unknown, axis = found[0], self._variables.space.index(found[1][0])
             if len(found[1]) == 1:
-                return self._slope(unknown, axis, self._problem.options.first_derivative)
+                return self._slope(unknown, axis, self._leaning_of(unknown))
             if part.name not in self._differences:
                 slope = symbol(self._variables.derivative(1, axis, unknown))
                 self._differences[part.name] = self._divergence(slope, axis, slope)
             return part
 
         return rewrite(tree, change)
+
+    def _leaning_of(self, unknown: str) -> str:
+        """An unknown that is only carried along has nothing to smooth it, so its differences face the inflow."""
+        problem, kind = self._problem, self._problem.options.first_derivative
+        if problem.equations[problem.variables.unknowns.index(unknown)].order != 1 or kind != "central":
+            return kind
+        if problem.axes[0].periodic:
+            return "upwind" if unknown == self._unknown else kind
+        return "backward" if problem.conditions_on(unknown, 0, 0) else "forward"
 
     def _divergence(self, inside: Node, axis: int, between_nodes: Node) -> Divergence:
         patch, variables, formula = self._patch, self._variables, self._equation.terms
@@ -151,7 +176,7 @@ class Differenced:
 
     def _leaning(self, terms: Node, bracket: Node, axis: int) -> Node:
         """The inside of a bracket, with what it carries along taken from one side if the file asks for that."""
-        inside, variables, kind = bracket.args[0], self._variables, self._problem.options.first_derivative
+        inside, variables, kind = bracket.args[0], self._variables, self._leaning_of(self._unknown)
         slopes = {variables.derivative(1, axis, unknown) for unknown in variables.unknowns}
         carried = without(rewrite(inside, lambda part: ZERO if part.op == "bracket" else None), slopes)
         if self._unknown not in carried.symbols:
@@ -204,12 +229,15 @@ class Differenced:
         return bool(np.sum(np.sign(finite_part(floats(field.trial({"t": self._arithmetic.number(0), **state}))))) < 0)
 
     def stores(self) -> Iterator[Store]:
-        if self._capacity:
+        if self._capacity and self._problem.stores_heat:
             capacity, nodes = (
                 self._equation.terms.derived(self._capacity),
                 Nodes(self._patch.index, self._places, self._exempt),
             )
-            yield Store(capacity, nodes, 1, (self._number, self._unknown), self._initial(), self._arithmetic)
+            yield Store(
+                capacity, nodes, self._in_force, (self._number, self._unknown), self._initial(), self._arithmetic
+            )
+            yield from (bath.store(self._typed) for bath in self._baths)
 
     def leading_coefficients(self, u: Array, t: Value, flows: Flows) -> list[Array]:
         """Those of the second derivatives, by axis, over the patch. Where one has no value at a held node, it is 0."""
@@ -223,6 +251,8 @@ class Differenced:
 
     def diffusivities(self, u: Array, t: Value, flows: Flows) -> list[tuple[Value, Value]]:
         found, zero = [], self._arithmetic.number(0)
+        if not self._capacity:
+            return [(zero, line.least_step) for line in self._patch.lines]
         for line, alphas in zip(self._patch.lines, self.leading_coefficients(u, t, flows), strict=True):
             if alphas.min() < 0 and (inside := np.where(self._exempt, zero, alphas)).min() < -1e-9 * abs(alphas.max()):
                 place = self._patch.grid.place_of(int(np.argmin(inside)) * self._patch.grid.unknowns)
@@ -253,11 +283,21 @@ class Differenced:
 def equation_faces(problem: Problem, patch: Patch) -> list[Face]:
     one_sided = problem.options.end_derivative == "one-sided"
     return [
-        Face(SIDES[axis][side], condition, patch, axis, side, problem.variables, number, one_sided)
+        Face(
+            SIDES[axis][side],
+            at_rest(problem, condition, unknown),
+            patch,
+            axis,
+            side,
+            problem.variables,
+            number,
+            one_sided,
+        )
         for axis in range(len(problem.axes))
         for side in (0, -1)
         for number, unknown in enumerate(problem.variables.unknowns)
         for condition in problem.conditions_on(unknown, axis, side)
+        if not is_driven(problem, condition, unknown, axis)
     ]
 
 
@@ -266,10 +306,14 @@ def equation_contents(problem: Problem, grid: Grid) -> Contents:
     faces = equation_faces(problem, patch)
     equations = [Differenced(problem, number, patch, faces) for number in range(len(problem.equations))]
     regular = np.zeros(grid.size, dtype=bool)
-    regular.reshape(grid.layout)[patch.inner] = True
+    regular.reshape(grid.layout)[patch.inner] = [equation.order > 0 for equation in problem.equations]
+    # In a transient system, an unknown with no time derivative keeps to its equation at every instant.
+    instant = [problem.variables.transient and problem.stores_heat and not each.capacity for each in problem.equations]
+    conducting = next(each for each, own in zip(equations, problem.equations, strict=True) if own.order > 1)
     tidies = grid.arithmetic.exact and any(equation.is_singular for equation in equations)
     return Contents(
-        terms=[equation.term for equation in equations],
+        terms=[term for equation in equations for term in equation.terms],
+        massless=np.flatnonzero(np.tile(instant, grid.size // grid.unknowns)).tolist() if any(instant) else (),
         faces=faces,
         stores=[store for equation in equations for store in equation.stores()],
         diffusivities=lambda u, t, flows: [equation.diffusivities(u, t, flows) for equation in equations],
@@ -278,5 +322,5 @@ def equation_contents(problem: Problem, grid: Grid) -> Contents:
         convects=any(equation.convects for equation in equations),
         tidied=without_offsets if tidies else None,
         axis_ends={end for equation in equations for end in equation.axis_ends},
-        leading=equations[0].leading_coefficients,
+        leading=conducting.leading_coefficients,
     )

@@ -17,9 +17,10 @@ def just_beside(patch: Patch, axis: int) -> tuple[Array, Array]:
     line, (start, end) = patch.lines[axis], patch.grid.axes[axis].ends
     gap: Value = Fraction(1, 10**40) if patch.grid.arithmetic.exact else 1e3 * beside(line.nodes, float(end - start))
     below, above = line.nodes - gap, line.nodes + gap
-    below[0] = above[0]
-    if not line.periodic:
-        above[-1] = below[-1]
+    if line.periodic:
+        below[0] += patch.grid.arithmetic.number(end - start)
+    else:
+        below[0], above[-1] = above[0], below[-1]
     return below, above
 
 

@@ -62,7 +62,7 @@ class End:
     def axis_limit(self, equation: Formula, unknown: str, exact: bool) -> AxisLimit | None:
         """The limit to take at this end, if the equation is singular there and has one."""
         variables, tree = self.problem.variables, equation.tree
-        if self._axis.name not in tree.symbols or self.problem.order != 2:
+        if self._axis.name not in tree.symbols or self.problem.order > 2:
             return None
         offset = self.nearby(2.0**-60 if self.place == 0 else 2.0**-24)
         leading = derivative(tree, variables.derivative(2, self.axis, unknown))
@@ -143,7 +143,7 @@ def conditions_that_cannot_hold(problem: Problem) -> Iterator[str]:
             if outermost and HEAT_IN not in condition.tree.symbols and end.vanishing_power(conductivity) >= 1:
                 yield _value_cannot_hold(condition, end)
         for unknown, equation in zip(variables.unknowns, problem.equations, strict=False):
-            for axis, side in np.ndindex(len(problem.axes), 2) if problem.order == 2 else ():
+            for axis, side in np.ndindex(len(problem.axes), 2) if equation.order == 2 else ():
                 end = End(problem, axis, -side)
                 for condition in problem.conditions_on(unknown, axis, -side):
                     yield from _cannot_hold(end, equation.terms.tree, equation.formula, unknown, condition)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from heatfd.errors import InputError
 from heatfd.formula.exact import UndefinedError, value_at
 from heatfd.formula.functions import apply
-from heatfd.formula.tree import ONE, TWO, ZERO, Node, choice, rewrite, substitute, symbol, total
+from heatfd.formula.tree import COMPARISONS, ONE, TWO, ZERO, Node, choice, rewrite, substitute, symbol, total
 from heatfd.formula.variables import Variables
 
 
@@ -129,7 +129,7 @@ def sided(node: Node, name: str, beside: Node) -> Node:
     """The tree's limit from one side: wherever it can jump, `beside` is tested in place of the symbol."""
 
     def change(part: Node) -> Node | None:
-        if part.op in ("<", "<=", ">", ">=") or (part.function and part.function.jumps):
+        if part.op in COMPARISONS or (part.function and part.function.jumps):
             return substitute(part, {name: beside})
         return None
 

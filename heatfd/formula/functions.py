@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from heatfd.arithmetic import Real, Value
+from heatfd.arithmetic import EPSILON, Array, Real, Value
 from heatfd.formula.tree import ONE, TWO, ZERO, Function, Node, call, choice, number
 
 CONSTANTS = {"pi": number(math.pi, "pi"), "e": number(math.e, "e")}
 EXTREMES = ("min", "max")
+_MOST_STEPS = 1_000_000  # of floor, that are surveyed
 
 
 def root(value: Real, degree: int) -> Fraction | None:
@@ -93,6 +94,42 @@ FUNCTIONS: dict[str, Function] = {
         Function("erfc", _special("erfc"), math.erfc, _only_at(0, 1), lambda x: -_bell(x)),
     )
 }
+
+
+def _floor(x: Value) -> Value:
+    return np.floor(x + 4 * EPSILON * abs(x))  # 0.3/0.1 is 3, whatever round-off says
+
+
+def _whole_numbers(low: float, high: float) -> Array:
+    return math.floor(low) + np.arange(min(high - low + 2, _MOST_STEPS), dtype=float)
+
+
+def _stepwise(name: str, on_array: Callable[[Value], Value], breaks: Callable[[float, float], Array]) -> Function:
+    """A function that is level between its jumps."""
+
+    def exactly(x: Real) -> Fraction:
+        return Fraction(math.floor(x) if name == "floor" and isinstance(x, Fraction) else float(on_array(float(x))))
+
+    return Function(name, on_array, lambda x: float(on_array(x)), exactly, lambda x: ZERO, breaks, jumps=True)
+
+
+FLOOR = _stepwise("floor", _floor, _whole_numbers)
+# Its amount is put on the grid apart from the formula, which takes it to be 0.
+DELTA = _stepwise("delta", lambda x: 0.0 * x, lambda low, high: np.zeros(1))._replace(jumps=False)
+# A file may have its own use for any of these names, and then that is what the name means.
+YIELDING = {
+    function.name: function
+    for function in (
+        FLOOR,
+        DELTA,
+        _stepwise("sign", np.sign, lambda low, high: np.zeros(1)),
+        _stepwise("heaviside", lambda x: (np.sign(x) + 1) / 2, lambda low, high: np.zeros(1)),
+    )
+}
+
+
+def has_delta(tree: Node) -> bool:
+    return any(part.function is DELTA for part in tree.walk())
 
 
 def covered(span: tuple[float, float]) -> tuple[float, float]:

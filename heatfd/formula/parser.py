@@ -6,7 +6,7 @@ from fractions import Fraction
 from heatfd import limits
 from heatfd.errors import InputError, shortened
 from heatfd.formula.calculus import bracket_derivative, expanded, smoothly_expanded
-from heatfd.formula.functions import CONSTANTS, EXTREMES
+from heatfd.formula.functions import CONSTANTS, EXTREMES, FLOOR
 from heatfd.formula.lexer import Token, tokenize
 from heatfd.formula.scope import KEYWORDS, Scope
 from heatfd.formula.tree import COMPARISONS, TESTS, Function, Node, call, number
@@ -224,6 +224,8 @@ class Parser:
             return self.differentiated(self.bracket(several=False)[0], token.text[1:])
         if token.text in EXTREMES:
             return self.extreme(token.text)
+        if token.text == "mod" and "mod" not in self.scope and not self.scope.knows("mod"):
+            return self.remainder()
         if function := self.scope.function(token.text):
             return self.application(function)
         node = self.scope.value(token.text)
@@ -258,6 +260,12 @@ class Parser:
         for other in others:
             first = self.within_depth(Node(name, first, other))
         return first
+
+    def remainder(self) -> Node:
+        items = [as_quantity(item) for item in self.bracket(several=True)]
+        if len(items) != 2:
+            raise InputError("mod needs two values, as in mod(t, 24).")
+        return self.within_depth(items[0] - items[1] * call(FLOOR, items[0] / items[1]))
 
     def application(self, function: Function) -> Node:
         name = function.name

@@ -1,7 +1,7 @@
 """What the names in a formula mean."""
 
 from heatfd.errors import InputError, closest
-from heatfd.formula.functions import CONSTANTS, EXTREMES, FUNCTIONS
+from heatfd.formula.functions import CONSTANTS, EXTREMES, FUNCTIONS, YIELDING
 from heatfd.formula.tree import Function, Node, symbol
 from heatfd.formula.units import Units
 from heatfd.formula.variables import Variables, spelt_out
@@ -27,7 +27,7 @@ class Scope:
         if spelt_out(name) in self.tables:
             self.used.add(spelt_out(name))
             return self.tables[spelt_out(name)]
-        return FUNCTIONS.get(name)
+        return FUNCTIONS.get(name) or (None if self.knows(name) else YIELDING.get(spelt_out(name)))
 
     def knows(self, name: str) -> bool:
         return self._lookup(name) is not None
@@ -59,7 +59,15 @@ class Scope:
         variables = self.variables
         if name == "t" and variables.space:
             return "This problem is steady, so it has no time."
-        known = [*self.constants, *self.tables, *CONSTANTS, *FUNCTIONS, *variables.coordinates, variables.unknown]
+        known = [
+            *self.constants,
+            *self.tables,
+            *CONSTANTS,
+            *FUNCTIONS,
+            *YIELDING,
+            *variables.coordinates,
+            *variables.unknowns,
+        ]
         match = closest(name, known)
         if match:
             case = " Letter case matters in formulas." if match.lower() == name.lower() else ""

@@ -99,6 +99,6 @@ def _stabilised(rows: Any, rhs: Array, precondition: Solver, most: int) -> Array
 
     size = largest(rhs) or 1.0
     x, failed = bicgstab(
-        rows, rhs / size, rtol=_TOLERANCE, atol=0, maxiter=most, M=LinearOperator(rows.shape, precondition)
+        rows, rhs / size, rtol=_TOLERANCE, atol=0, maxiter=most, M=LinearOperator(rows.shape, precondition, dtype=float)
     )
     return None if failed or not all_finite(x) else np.asarray(size * x)

@@ -66,6 +66,11 @@ def default(problem: Problem, refining: bool = False) -> Method:
         return tr_bdf2.TR_BDF2
     if problem.variables.transient:
         return adi.ADI if problem.is_plain_plate else theta.CRANK_NICOLSON
+    if any(equation.order == 1 for equation in problem.equations) and not shooting.SHOOTING.why_not(problem):
+        return shooting.SHOOTING  # differences would be of first order
+    if not applicable(problem):
+        reasons = dict.fromkeys(each.why_not(problem) or "" for each in (newton.NEWTON, shooting.SHOOTING))
+        raise InputError(f"no method takes this problem: {listing(reasons)}.")
     return five_point.FIVE_POINT if problem.kind is Kind.STEADY_PLATE else applicable(problem)[0]
 
 

@@ -95,7 +95,7 @@ class Definitions:
         return {spelt_out(token.text) for token in tokens} & self._entries.keys()
 
     def refuse_clashes(self, variables: Variables) -> None:
-        for name in (variables.unknown, *variables.coordinates):
+        for name in (*variables.unknowns, *variables.coordinates):
             if entry := self._entries.get(spelt_out(name)):
                 self._refuse_if_misplaced(spelt_out(name), only_text=False, hedge=True)
                 raise entry.fault(f"{name} is a variable of this problem. Give the constant another name.")

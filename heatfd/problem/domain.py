@@ -7,6 +7,7 @@ from heatfd.formula.functions import CONSTANTS
 from heatfd.formula.lexer import plain_text
 from heatfd.formula.scope import RESERVED
 from heatfd.problem.entry import Entries
+from heatfd.problem.equation import equation_entries
 
 
 def read_domain(entries: Entries) -> dict[str, tuple[Real, Real]]:
@@ -30,7 +31,7 @@ def read_domain(entries: Entries) -> dict[str, tuple[Real, Real]]:
 
 def _as_written(name: str, entries: Entries) -> str:
     """Keys may be in any case, so the equation has the last word on a coordinate's."""
-    equation = plain_text(entries.need("equation", '"u_t = u_xx"').text())
+    equation = " ".join(plain_text(each.text()) for each in equation_entries(entries.need("equation", '"u_t = u_xx"')))
     other = name.swapcase()
 
     def appears(spelling: str) -> bool:

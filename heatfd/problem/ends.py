@@ -1,14 +1,24 @@
 """End and edge conditions, each as a formula that must be zero."""
 
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
 from heatfd.arithmetic import ROUND_OFF, Real, plain
-from heatfd.errors import InputError
-from heatfd.formula.calculus import smoothly_expanded
+from heatfd.errors import InputError, listing
+from heatfd.formula.calculus import derivative, is_linear, smoothly_expanded
+from heatfd.formula.exact import UndefinedError, value_at
+from heatfd.formula.lexer import plain_text
 from heatfd.formula.parser import parse_sides
 from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula, Node, rewrite, symbol
+from heatfd.formula.variables import Variables
 from heatfd.problem.axis import Axis
 from heatfd.problem.entry import Entries, Entry, MissingKeyError, squeezed
-from heatfd.problem.model import SIDES
+from heatfd.problem.matching import matched
+from heatfd.problem.model import SIDES, Equation
 from heatfd.problem.profiles import node_values, through_nodes
 
 
@@ -25,44 +35,167 @@ def end_entry(entries: Entries, side: str) -> Entry:
 
 
 def is_insulated(entry: Entry) -> bool:
-    return entry.is_text and squeezed(entry.value) == "insulated"
+    return (entry.is_text and squeezed(entry.value) == "insulated") or entry.is_word("adiabatic")
 
 
-def read_ends(entries: Entries, axes: tuple[Axis, ...], order: int) -> dict[str, tuple[Formula, ...]]:
+class Ends(NamedTuple):
+    """By side. The `owners` are the unknowns that the conditions settle; there are none if they do not pair off."""
+
+    conditions: dict[str, tuple[Formula, ...]]
+    owners: dict[str, tuple[str, ...]]
+
+
+def with_rings(entries: Entries, axes: Sequence[Axis]) -> tuple[Axis, ...]:
+    """With each axis marked whose two ends are "periodic"."""
+    found = []
+    for axis, sides in zip(axes, SIDES, strict=False):
+        first, second = (end_entry(entries, side) for side in sides)
+        if first.is_word("periodic") != second.is_word("periodic"):
+            lone = first if first.is_word("periodic") else second
+            raise lone.fault(f"it joins {sides[0]} to {sides[1]}, so both must say so.")
+        found.append(axis._replace(periodic=first.is_word("periodic")))
+    return tuple(found)
+
+
+def read_ends(entries: Entries, axes: tuple[Axis, ...], equations: Sequence[Equation]) -> Ends:
+    variables = entries.scope.variables
+    by_unknown = dict(zip(variables.unknowns, equations, strict=True))
     ends: dict[str, tuple[Formula, ...]] = {}
-    for axis_number, axis in enumerate(axes):
-        for side, place in zip(SIDES[axis_number], axis.ends, strict=True):
-            entry = end_entry(entries, side)
-            if isinstance(entry.value, dict):
-                raise entry.fault('that form is for a body with [[layer]]. Write an equation, as in "-2 u_x = 5 u".')
+    for number, axis in enumerate(axes):
+        for side, name in zip((0, -1), SIDES[number], strict=True) if not axis.periodic else ():
+            entry = end_entry(entries, name)
             if isinstance(entry.value, list) and len(axes) == 2:
-                along = axes[1 - axis_number]
-                values = through_nodes(entry, along, node_values(entry, along))
-                ends[side] = (entry.with_tree(symbol(entry.scope.variables.unknown) - values),)
+                values = through_nodes(entry, axes[1 - number], node_values(entry, axes[1 - number]))
+                ends[name] = (entry.with_tree(symbol(variables.unknown) - values),)
             else:
-                items = entry.items() if isinstance(entry.value, list) else [entry]
-                ends[side] = tuple(read_condition(item, axis_number, axis, place, order) for item in items)
-    counts = len(ends["left"]), len(ends["right"])
-    if sum(counts) != order or not all(counts):
-        raise InputError(
-            f"an equation of order {order} needs {order} conditions, at least one at each end, but left has "
-            f'{counts[0]} and right has {counts[1]}. Several at one end go in a list: left = ["y = 0", "y\' = 0"].'
-        )
-    return ends
+                orders = {unknown: equation.order for unknown, equation in by_unknown.items()}
+                read = partial(read_condition, axis_number=number, axis=axis, place=axis.ends[side], orders=orders)
+                ends[name] = tuple(
+                    read(item, unknown=unknown) for item, unknown in _items(entry, by_unknown, axis, side)
+                )
+    if max(equation.order for equation in equations) > 2 and not ends:
+        raise end_entry(entries, "left").fault("a ring takes equations of order 2.")
+    return Ends(ends, _owners(entries, axes, ends, by_unknown))
 
 
-def read_condition(entry: Entry, axis_number: int, axis: Axis, place: Real, order: int) -> Formula:
-    """A value, "insulated", or an equation in the unknown and its derivatives below `order`."""
+def _items(entry: Entry, equations: Mapping[str, Equation], axis: Axis, side: int) -> list[tuple[Entry, str]]:
+    """Each condition at an end, with the unknown that a plain value or "insulated" would be for."""
     variables = entry.scope.variables
+    if isinstance(entry.value, dict):
+        if not set(entry.value) <= set(equations):
+            raise entry.fault('that form is for a body with [[layer]]. Write an equation, as in "-2 u_x = 5 u".')
+        return [(entry.holding(value, f"{entry.key}.{name}"), name) for name, value in entry.value.items()]
+    needing = [
+        unknown
+        for unknown, equation in equations.items()
+        if equation.order > 1
+        or (
+            equation.order == 1
+            and not is_insulated(entry)
+            and _inflow(unknown, equation, axis, variables) in ((-1,) if side else (0, None))
+        )
+    ]
+    if isinstance(entry.value, list):
+        return [(item, needing[min(i, len(needing) - 1)]) for i, item in enumerate(entry.items())]
+    is_equation = entry.is_text and re.search("(?<![<>=!])=(?!=)", plain_text(entry.value))
+    return [(entry, unknown) for unknown in (needing[:1] if is_equation else needing)]
+
+
+def _inflow(unknown: str, equation: Equation, axis: Axis, variables: Variables) -> int | None:
+    """The end at which an unknown that is only carried along comes in, if the equation itself says."""
+    speed = derivative(equation.formula.tree, variables.derivative(1, 0, unknown))
+    if not equation.capacity or not speed.symbols <= {axis.name}:
+        return None
+    with suppress(UndefinedError):
+        return -1 if value_at(speed, {axis.name: sum(axis.ends) / 2}) > 0 else 0
+    return None
+
+
+def _owners(
+    entries: Entries, axes: tuple[Axis, ...], ends: Mapping[str, Sequence[Formula]], equations: Mapping[str, Equation]
+) -> dict[str, tuple[str, ...]]:
+    variables, total = entries.scope.variables, sum(equation.order for equation in equations.values())
+    if not ends or len(axes) > 1:
+        return dict.fromkeys(ends, variables.unknowns)
+    counts = [len(ends[side]) for side in SIDES[0]]
+    owners = {side: matched([_settled_by(each, equations, variables) for each in ends[side]]) for side in SIDES[0]}
+    fault = (
+        next(_faults(ends, owners, equations, axes[0], variables), None)
+        if max(each.order for each in equations.values()) == 2
+        else ""
+    )
+    if fault is None:
+        return {side: tuple(filter(None, names)) for side, names in owners.items()}
+    # Shooting needs only the right number of conditions, wherever they are.
+    if not variables.transient and sum(counts) == total and all(counts):
+        return {}
+    if fault and variables.others:
+        raise InputError(fault)
+    raise InputError(
+        f"{'a system' if variables.others else 'an equation'} of order {total} needs {total} conditions, at least "
+        "one at "
+        "each end, but left has "
+        f'{counts[0]} and right has {counts[1]}. Several at one end go in a list: left = ["y = 0", "y\' = 0"].'
+    )
+
+
+def _settled_by(condition: Formula, equations: Mapping[str, Equation], variables: Variables) -> list[str]:
+    """The unknowns that a condition could be for: first those whose rate it holds, then whose slope, then the rest."""
+    held = [parts for name in sorted(condition.tree.symbols) if (parts := variables.split(name))]
+    ranked = sorted(held, key=lambda parts: ("t" not in parts[1], not parts[1], -equations[parts[0]].order))
+    rated = [unknown for unknown, along in ranked if variables.transient and "t" in along]
+    return rated or list(dict.fromkeys(unknown for unknown, _ in ranked if equations[unknown].order))
+
+
+def _faults(
+    ends: Mapping[str, Sequence[Formula]],
+    owners: Mapping[str, Sequence[str | None]],
+    equations: Mapping[str, Equation],
+    axis: Axis,
+    variables: Variables,
+) -> Iterator[str]:
+    for unknown, equation in equations.items():
+        sides = [side for side in SIDES[0] if unknown in owners[side]]
+        inflow = _inflow(unknown, equation, axis, variables) if equation.order == 1 else None
+        needed: Sequence[str] = SIDES[0] if equation.order == 2 else [] if inflow is None else [SIDES[0][inflow]]
+        if equation.order == 1 and not needed:
+            needed = sides[:1] or SIDES[0][:1]
+        for side in needed:
+            if side not in sides:
+                where = ", where it flows in" * (equation.order == 1)
+                yield f'{unknown} has no condition at the {side} end{where}. Add one, as in "{unknown} = 0".'
+        for side in sides:
+            if side not in needed:
+                yield (
+                    f"{unknown} is only carried along, so it takes one condition, where it flows in. Remove that "
+                    f"at {side}."
+                )
+    for side in SIDES[0]:
+        for condition, owner in zip(ends[side], owners[side], strict=True):
+            if owner is None or not equations[owner].order:
+                names = listing(
+                    sorted({parts[0] for name in condition.tree.symbols if (parts := variables.split(name))})
+                )
+                yield f"{condition.label} is one condition too many for {names} at the {side} end. Remove it."
+
+
+def read_condition(
+    entry: Entry, axis_number: int, axis: Axis, place: Real, orders: Mapping[str, int], unknown: str = ""
+) -> Formula:
+    """A value or "insulated", for one `unknown`; or an equation in the unknowns and their derivatives
+    below `orders`.
+    """
+    variables = entry.scope.variables
+    unknown = unknown or variables.unknown
     if is_insulated(entry):
-        return entry.with_tree(symbol(variables.derivative(1, axis_number)))
+        return entry.with_tree(symbol(variables.derivative(1, axis_number, unknown)))
     coordinates = set(variables.coordinates)
     with entry.blamed():
         left, right = parse_sides(entry.value, entry.scope) if entry.is_text else (None, None)
     if left is None or right is None:
         if left is not None and variables.unknowns_in(left.symbols):
-            raise entry.fault(f'a condition on {variables.unknown} needs an equals sign, as in "{entry.value} = 0".')
-        return entry.with_tree(symbol(variables.unknown) - entry.formula(coordinates).tree)
+            raise entry.fault(f'a condition on {unknown} needs an equals sign, as in "{entry.value} = 0".')
+        return entry.with_tree(symbol(unknown) - entry.formula(coordinates).tree)
 
     def at_this_end(node: Node) -> Node | None:
         if node.op != "point":
@@ -70,12 +203,19 @@ def read_condition(entry: Entry, axis_number: int, axis: Axis, place: Real, orde
         _check_point(entry, node, axis, place)
         return node.args[0]
 
-    unknowns = {variables.derivative(lower, axis_number) for lower in range(order)}
+    unknowns = {
+        variables.derivative(lower, axis_number, each) for each, order in orders.items() for lower in range(order or 1)
+    }
+    rates = {f"{each}_t" for each, order in orders.items() if variables.transient and max(orders.values()) == 2}
     with entry.blamed():
         tree = smoothly_expanded(left - right)
-    formula = entry.checked(rewrite(tree, at_this_end), coordinates | unknowns)
-    if formula.tree.symbols.isdisjoint(unknowns):
-        raise entry.fault(f'it says nothing of {variables.unknown}. Write it as in "{variables.unknown} = 0".')
+    formula = entry.checked(rewrite(tree, at_this_end), coordinates | unknowns | rates)
+    if formula.tree.symbols.isdisjoint(unknowns | rates):
+        raise entry.fault(f'it says nothing of {unknown}. Write it as in "{unknown} = 0".')
+    if len(held := rates & formula.tree.symbols) > 1 or not is_linear(formula.tree, held):
+        raise entry.fault(
+            f'it may hold one time derivative, to the first power, as in "{unknown}_t = {unknown}_{axis.name}".'
+        )
     return formula
 
 

@@ -8,7 +8,9 @@ from typing import Any
 
 from heatfd.arithmetic import ROUND_OFF, Real, plain
 from heatfd.errors import InputError, counted, listing, shortened, suggestion
+from heatfd.formula.deltas import without_deltas
 from heatfd.formula.exact import UndefinedError, value_at
+from heatfd.formula.functions import has_delta
 from heatfd.formula.parser import literal, parse
 from heatfd.formula.scope import Scope
 from heatfd.formula.tree import Formula, Node, number
@@ -75,6 +77,10 @@ class Entry:
         text = self.text() if self.is_text else as_typed(self.value)
         return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
 
+    def is_word(self, *words: str) -> bool:
+        """Whether it is one of these words, and the file has no other use for that."""
+        return self.is_text and squeezed(self.value) in words and self.value.strip() not in self.scope
+
     def word(self, choices: Sequence[str]) -> str:
         """One of the choices, whatever its case, spaces and hyphens."""
         typed = self.text()
@@ -92,11 +98,16 @@ class Entry:
         with self.blamed():
             return parse(value, self.scope) if self.is_text and isinstance(value, str) else number(literal(str(value)))
 
-    def formula(self, allowed: Set[str]) -> Formula:
-        """A formula in these symbols only."""
-        return self.checked(self.tree(), allowed)
+    def formula(self, allowed: Set[str], amounts: bool = False) -> Formula:
+        """A formula in these symbols only. With `amounts`, it may hold delta."""
+        return self.checked(self.tree(), allowed, amounts)
 
-    def checked(self, tree: Node, allowed: Set[str]) -> Formula:
+    def checked(self, tree: Node, allowed: Set[str], amounts: bool = False) -> Formula:
+        if has_delta(tree):
+            if not amounts:
+                raise self.fault("delta belongs in a source or in `initial`. Here, write a narrow pulse with 'if'.")
+            with self.blamed():
+                without_deltas(tree, self.scope.variables.space)
         if stray := sorted(tree.symbols - allowed):
             may_use = listing([*sorted(allowed), "constants"])
             raise self.fault(f"{stray[0]} cannot be used here. This value may depend on {may_use} only.")

@@ -43,7 +43,7 @@ def read_layers(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
     faces = []
     for side, name in zip((0, -1), SIDES[0], strict=True):
         entry = Entry("centre", "insulated", entries.scope) if solid and side == 0 else end_entry(entries, name)
-        read_temperature = partial(read_condition, axis_number=0, axis=axis, place=axis.ends[side], order=1)
+        read_temperature = partial(read_condition, axis_number=0, axis=axis, place=axis.ends[side], orders={UNKNOWN: 1})
         faces.append(BareFace(read_surface(name, entry, unit, read_temperature), parts[side].box, 0, side))
     sides = _read_sides(entries, geometry, tables, unit)
     zero = absolute_zero([*(face.surface for face in faces), *filter(None, [sides])], unit)

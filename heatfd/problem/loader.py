@@ -1,13 +1,12 @@
 """A problem file, read from end to end."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from heatfd import limits
 from heatfd.errors import InputError
 from heatfd.formula.scope import Scope
-from heatfd.formula.tree import Formula
 from heatfd.log import Log
 from heatfd.problem import keys
 from heatfd.problem.assembly import read_blocks
@@ -15,15 +14,15 @@ from heatfd.problem.axis import Axis, Segment
 from heatfd.problem.blocks import block_variables
 from heatfd.problem.definitions import Definitions
 from heatfd.problem.domain import read_domain
-from heatfd.problem.ends import read_ends
+from heatfd.problem.ends import Ends, read_ends, with_rings
 from heatfd.problem.entry import Entries, MissingKeyError
-from heatfd.problem.equation import find_variables, read_equation
+from heatfd.problem.equation import find_variables, read_equations
 from heatfd.problem.grid import divided, picks_nodes
 from heatfd.problem.layers import layer_variables, read_layers
-from heatfd.problem.model import BOUNDARY, SIDES, Body, Equation, Kind, Problem, Source, Timing, order_of
+from heatfd.problem.model import BOUNDARY, SIDES, Body, Equation, Kind, Problem, Source, Timing
 from heatfd.problem.options import read_options
 from heatfd.problem.overrides import Setting, overridden
-from heatfd.problem.profiles import read_profile
+from heatfd.problem.profiles import by_unknown, read_profile
 from heatfd.problem.quantities import read_stop_rule
 from heatfd.problem.timing import read_timing
 from heatfd.text.decode import plain_lines, read_text, require_size
@@ -34,7 +33,7 @@ class _Physics(NamedTuple):
     axes: tuple[Axis, ...]
     body: Body | None = None
     equations: tuple[Equation, ...] = ()
-    ends: Mapping[str, tuple[Formula, ...]] = {}
+    ends: Ends = Ends({}, {})
 
 
 def load_file(path: Path | None, log: Log, settings: Iterable[Setting] = (), draft: bool = False) -> Problem:
@@ -88,18 +87,23 @@ def _read(source: Source, entries: Entries, definitions: Definitions) -> Problem
         entries.refuse(listed, "a list has a value for each node, and the file gives no grid. Add h or n.")
     initial = entries.need("initial", '"sin(pi x)"') if variables.transient and not body else entries.get("initial")
     title, guess, exact, stop = map(entries.get, ("title", "guess", "exact", "stop_when"))
+    # An unknown with no time derivative follows the others, so its start is only a guess.
+    following = {unknown: 0 for unknown, each in zip(variables.unknowns, equations, strict=False) if not each.capacity}
     problem = Problem(
         title=title.one_line() if title else "",
         variables=variables,
         axes=axes,
         equations=equations,
         body=body,
-        ends=dict(ends),
+        ends=ends.conditions,
+        owners=ends.owners,
         options=read_options(entries),
         timing=Timing(),
-        initial=(read_profile(initial, axes, coordinates),) if initial else (),
-        guess=(read_profile(guess, axes, coordinates),) if guess else (),
-        exact=(exact.formula(coordinates),) if exact else (),
+        initial=tuple(read_profile(each, axes, coordinates) for each in by_unknown(initial, following)),
+        guess=tuple(
+            read_profile(each, axes, coordinates) for each in by_unknown(guess, dict.fromkeys(variables.unknowns, 0))
+        ),
+        exact=tuple(each.formula(coordinates) for each in by_unknown(exact)),
         stop=None,
         inputs=(),
         notes=(),
@@ -136,7 +140,7 @@ def _read_equation_form(entries: Entries, definitions: Definitions) -> _Physics:
     domain = read_domain(entries)
     variables = entries.scope.variables = find_variables(entry, tuple(domain))
     definitions.refuse_clashes(variables)
-    equation = read_equation(entry)
+    equations = read_equations(entry)
     outline = [Axis(name, (Segment(start, end - start, 2),)) for name, (start, end) in domain.items()]
-    axes = divided(entries, outline, "equation")
-    return _Physics(axes, None, (equation,), read_ends(entries, axes, order_of(equation.formula, variables)))
+    axes = with_rings(entries, divided(entries, outline, "equation"))
+    return _Physics(axes, None, equations, read_ends(entries, axes, equations))

@@ -62,9 +62,13 @@ def read_material(table: Entries, label: str) -> Material:
         if melting and melting.solidus < melting.liquidus:
             capacity = capacity.derived(capacity.tree + _mushy_capacity(melting))
     source = table.get("source")
-    heating = property_formula(source) if source else Formula("source", "0", ZERO)
+    heating = (
+        source.formula({UNKNOWN, *table.scope.variables.coordinates}, amounts=True)
+        if source
+        else Formula("source", "0", ZERO)
+    )
     initial = table.get("initial")
-    start = Profile(initial.formula(set(table.scope.variables.coordinates))) if initial else None
+    start = Profile(initial.formula(set(table.scope.variables.coordinates), amounts=True)) if initial else None
     return Material(label, conductivity, capacity, heating, tuple(bounds), melting, name=name_in(table), initial=start)
 
 

@@ -1,6 +1,7 @@
 """A checked problem, as the solvers see it."""
 
 import math
+from collections.abc import Mapping
 from enum import Enum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,19 +34,12 @@ class Kind(Enum):
         return Kind.TRANSIENT_PLATE if variables.transient else Kind.STEADY_PLATE
 
 
-class Amount(NamedTuple):
-    """`size` × delta(x - place), along each coordinate that `places` names."""
-
-    size: Formula
-    places: dict[str, Real]
-
-
 class Profile(NamedTuple):
     """Values over the domain. If they were `listed` by node, the formula interpolates them, in 1-D only."""
 
     formula: Formula
     listed: tuple[Real, ...] | None = None
-    amounts: tuple[Amount, ...] = ()  # besides the formula
+    settled: bool = False  # they are the steady state of the data at t = 0, and the formula counts for nothing
 
 
 class Bound(NamedTuple):
@@ -58,11 +52,12 @@ class Bound(NamedTuple):
 
 
 class Equation(NamedTuple):
-    """capacity × u_t = terms; or, in a steady problem, terms = 0. In `terms`, differentiated brackets are whole."""
+    """capacity × u_t = terms; or, with no time derivative, terms = 0. In `terms`, differentiated brackets are whole."""
 
     terms: Formula
     capacity: Formula | None
     formula: Formula  # written out by the chain rule: that for u_t, or the one that must be zero
+    order: int = 2  # of its own unknown, in space
 
 
 class Melting(NamedTuple):
@@ -244,6 +239,8 @@ class Problem(NamedTuple):
     scope: Scope
     source: Source
     warnings: tuple[str, ...] = ()
+    owners: Mapping[str, tuple[str, ...]] = {}  # the unknown that each of the `ends` settles, if they pair off so
+    stores_heat: bool = True  # if not, a transient problem's balance is that of its steady state
     origin: Stamps | None = None  # the moment that t = 0 stands for, if its logs have times
     picks_nodes: bool = False  # the file leaves the grid to heatfd; `axes` then only say where the body is
     fitted: bool = False  # whether heatfd placed the nodes on the data's jumps, rather than the user on a book's grid
@@ -258,7 +255,7 @@ class Problem(NamedTuple):
 
     @property
     def order(self) -> int:
-        return max((order_of(equation.formula, self.variables) for equation in self.equations), default=2)
+        return max((equation.order for equation in self.equations), default=2)
 
     @property
     def picks_grid(self) -> bool:
@@ -297,8 +294,15 @@ class Problem(NamedTuple):
         return [condition for end in self.ends.values() for condition in end]
 
     def conditions_on(self, unknown: str, axis: int, side: int) -> list[Formula]:
-        """Those of an equation of order 2 that settle one unknown at one end."""
-        return list(self.ends.get(SIDES[axis][side], ()))
+        """Those that settle one unknown at one end."""
+        pairs = zip(self.owners.get(SIDES[axis][side], ()), self.ends.get(SIDES[axis][side], ()), strict=False)
+        return [condition for owner, condition in pairs if owner == unknown]
+
+    def has_rate(self, condition: Formula) -> bool:
+        """Whether an end condition holds a time derivative, as a stirred bath's does."""
+        return self.variables.transient and any(
+            f"{each}_t" in condition.tree.symbols for each in self.variables.unknowns
+        )
 
     @property
     def linear(self) -> bool:
@@ -321,12 +325,9 @@ class Problem(NamedTuple):
         names = variables.unknowns_in(equation.formula.tree.symbols)
         allowed = {variables.unknown, variables.derivative(2, 0), variables.derivative(2, 1)}
         constant = not any(derivative(equation.formula.tree, name).symbols for name in names)
+        if any(map(self.has_rate, self.conditions)):
+            return False
         return names <= allowed and constant and not brackets_jump(equation.terms.tree)
 
     def with_options(self, **changes: Any) -> "Problem":
         return self._replace(options=self.options._replace(**changes))
-
-
-def order_of(formula: Formula, variables: Variables) -> int:
-    """The highest derivative in a formula."""
-    return max((len(variables.along(name) or ()) for name in formula.tree.symbols), default=0)

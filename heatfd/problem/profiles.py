@@ -1,19 +1,39 @@
 """Values over the domain or along an edge: a formula, or a list with one value for each node."""
 
 import math
-from collections.abc import Set
+from collections.abc import Mapping, Set
 
 from heatfd.arithmetic import FLOATS, FRACTIONS, Real
+from heatfd.errors import listing, suggestion
 from heatfd.formula.interpolation import interpolation
 from heatfd.formula.tree import ZERO, Node, call, symbol
+from heatfd.formula.variables import spelt_out
 from heatfd.problem.axis import Axis
 from heatfd.problem.entry import Entry
 from heatfd.problem.model import Profile
 
 
+def by_unknown(entry: Entry | None, otherwise: Mapping[str, int] = {}) -> list[Entry]:
+    """A table with a value for each unknown, or one value for all. Those in `otherwise` may be left out."""
+    if entry is None:
+        return []
+    unknowns = entry.scope.variables.unknowns
+    if not isinstance(entry.value, dict):
+        return [entry] * len(unknowns)
+    given = {spelt_out(name): value for name, value in entry.value.items()}
+    for name in given.keys() - map(spelt_out, unknowns):
+        raise entry.fault(f"{name} is not an unknown. {suggestion(name, unknowns)}")
+    for name in unknowns:
+        if spelt_out(name) not in given and name not in otherwise:
+            raise entry.fault(f"{name} is missing. Give a value for each of {listing(unknowns)}.")
+    return [entry.holding(given.get(spelt_out(name), otherwise.get(name)), f"{entry.key}.{name}") for name in unknowns]
+
+
 def read_profile(entry: Entry, axes: tuple[Axis, ...], allowed: Set[str]) -> Profile:
+    if entry.key == "initial" and entry.is_word("steady"):
+        return Profile(entry.with_tree(ZERO), settled=True)
     if not isinstance(entry.value, list):
-        return Profile(entry.formula(allowed))
+        return Profile(entry.formula(allowed, amounts=entry.key.startswith("initial")))
     if len(axes) == 1:
         values = node_values(entry, axes[0])
         return Profile(entry.with_tree(through_nodes(entry, axes[0], values)), values)

@@ -117,6 +117,17 @@ class _QuantityParser(Parser):
             raise InputError(
                 f"heat_in needs a surface, as in heat_in(left). {suggestion(typed, list(surfaces) or ['none'])}"
             )
+        ends = self._problem.ends
+        if any(self._problem.has_rate(each) for side in surfaces[name] for each in ends.get(side, ())):
+            slope = self._variables.derivative(1)
+            raise InputError(
+                f"{name} holds a time derivative, so it stores heat itself. Use the slope, as in {slope}(left)."
+            )
+        if self._variables.others:
+            raise InputError(
+                "in a system, heat_in could be any unknown's. Use its slope, as in "
+                f"{self._variables.derivative(1)}(left)."
+            )
         self.index += 4
         return self._measured(Measure("heat_in", region=name))
 
@@ -129,6 +140,8 @@ class _QuantityParser(Parser):
         body = self._problem.body
         if not self._variables.transient:
             raise InputError(f"{word} counts from t = 0, and this problem is steady.")
+        if word == "stored" and self._variables.others:
+            raise InputError(f"in a system, stored could be any unknown's. Use integral({self._variables.unknown}).")
         if word == "melted" and not (body and any(material.melting for material in body.materials)):
             raise InputError("nothing here melts. Give a layer or block its latent_heat and melting_point.")
         return self._measured(Measure(word))

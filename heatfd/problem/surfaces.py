@@ -31,6 +31,10 @@ def absolute_zero(surfaces: Iterable[Surface], unit: str | None) -> Real | None:
 def read_surface(name: str, entry: Entry, unit: str | None, read_temperature: Callable[[Entry], Formula]) -> Surface:
     if is_insulated(entry):
         return Surface(name, entry.with_tree(symbol(HEAT_IN)))
+    if entry.is_word("periodic"):
+        raise entry.fault(
+            "only an equation can have its ends joined. Write the body as one, or use a plane of symmetry."
+        )
     if not isinstance(entry.value, dict):
         try:
             return Surface(name, read_temperature(entry))

@@ -3,7 +3,7 @@
 from heatfd import limits
 from heatfd.arithmetic import Real, plain
 from heatfd.errors import InputError
-from heatfd.problem.entry import Entries, MissingKeyError, squeezed
+from heatfd.problem.entry import Entries, MissingKeyError
 from heatfd.problem.grid import divide, picks_nodes
 from heatfd.problem.model import Timing
 
@@ -12,9 +12,7 @@ def read_timing(entries: Entries, nodes: int, plate: bool) -> Timing:
     step, count, free = entries.get("k"), entries.get("steps"), picks_nodes(entries)
     if free:
         entries.refuse(("r",), "a mesh ratio needs a grid. Add h or n; or give k, or neither.")
-    if (step and step.is_text and squeezed(step.value) == "auto" and "auto" not in entries.scope) or (
-        free and not step and not count
-    ):
+    if (step and step.is_word("auto")) or (free and not step and not count):
         entries.refuse(("steps", "r"), 'with k = "auto" the steps vary. Give t_end alone.')
         return Timing(t_end=entries.need("t_end", "60").positive(), automatic=True)
     k, r, t_end = (entry.positive() if entry else None for entry in map(entries.get, ("k", "r", "t_end")))

@@ -50,7 +50,8 @@ class Slopes:
             conductivities[patch.index] += conductivity
         found, conductivities = (total / weights).ravel(), (conductivities / weights).ravel()
         for face in self._balance.faces if self._balance else ():
-            if not face.held and (face.axis, face.unknown) == (axis, unknown):
+            in_bath = any(map(self._problem.has_rate, self._problem.ends.get(face.name, ())))
+            if not face.held and not in_bath and (face.axis, face.unknown) == (axis, unknown):
                 assert self._balance
                 nodes = np.ravel(face.nodes) // grid.unknowns
                 flow = np.broadcast_to(floats(face.value(temperatures, t)), np.shape(face.nodes)).ravel()

@@ -43,7 +43,7 @@ class Stopper:
         if share is None:
             if level == clock.steps:
                 log.warn(
-                    f'stop_when = "{self._rule.text}" never happens by the latest stop, t = {plain(clock.time(level))}. '
+                    f'stop_when = "{self._rule.text}" never happens by the latest stop, t = {plain(clock.end)}. '
                     "Raise t_end or steps, or check that it can."
                 )
             return False

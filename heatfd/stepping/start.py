@@ -8,9 +8,14 @@ from heatfd import limits
 from heatfd.arithmetic import FLOATS, ROUND_OFF, Arithmetic, Array, all_finite, floats, largest, plain
 from heatfd.balance.balance import Balance
 from heatfd.balance.build import balance_of, grid_of
+from heatfd.balance.profiles import as_profiles
 from heatfd.errors import HeatfdError, InputError, NumericalError
+from heatfd.grid.grid import Grid
+from heatfd.linalg.system import factored
 from heatfd.log import Log
 from heatfd.problem.model import CORNER_RULES, Problem, Timing
+from heatfd.steady.root_search import find_root
+from heatfd.steady.well_posed import linear_equations
 from heatfd.stepping.clock import Clock, UnevenClock
 
 _LARGE = 500_000  # nodes
@@ -30,7 +35,10 @@ def start_of(problem: Problem, arithmetic: Arithmetic = FLOATS, log: Log | None 
     ):
         limits.require_work(problem.node_count, _steps_from_ratio(problem))
     with np.errstate(all="ignore"):
-        balance = balance_of(problem, grid_of(problem, arithmetic), log)
+        grid = grid_of(problem, arithmetic)
+        if any(profile.settled for profile in problem.initial):
+            problem = _from_steady_state(problem, grid, log or Log())
+        balance = balance_of(problem, grid, log)
         initial = first_level(balance, problem.options.corner, log if log and not problem.fitted else Log())
         try:
             if not balance.linear:  # a linear problem's data are checked when a scheme asks, and some never do at t = 0
@@ -43,6 +51,23 @@ def start_of(problem: Problem, arithmetic: Arithmetic = FLOATS, log: Log | None 
     if arithmetic.exact and not problem.stop:
         limits.require_hand_size(problem.node_count * clock.steps)
     return Start(balance, initial, clock)
+
+
+def _from_steady_state(problem: Problem, grid: Grid, log: Log) -> Problem:
+    """With initial = "steady" worked out, node by node."""
+    steady = problem._replace(stores_heat=False)
+    balance = balance_of(steady, grid, log)
+    try:
+        if balance.linear:
+            rows, source = linear_equations(balance, log)
+            state = factored(rows).solve(-source)
+        elif grid.arithmetic.exact:
+            raise InputError("a nonlinear steady state is not rational. Leave out --fractions.")
+        else:
+            state = find_root(steady, balance, log).values
+    except NumericalError as error:
+        raise NumericalError(f'initial = "steady" has no answer for the data at t = 0: {error}') from None
+    return problem._replace(initial=as_profiles(state, grid, problem.initial[0].formula))
 
 
 def _steps_from_ratio(problem: Problem) -> float:
@@ -69,7 +94,7 @@ def typed_level(balance: Balance) -> Array:
     for store in storage.stores:
         temperatures.reshape(layout)[store.rows] = store.initial
     shared = np.zeros(len(temperatures), dtype=bool)
-    for store in storage.stores if len(storage.stores) > balance.grid.unknowns else ():
+    for store in storage.stores if len(storage.stores) > 1 else ():
         excess = store.initial - temperatures.reshape(layout)[store.rows]
         shared.reshape(layout)[store.rows] |= excess != 0
         heat.reshape(layout)[store.rows] += store.capacity(store.initial, balance.zero) * excess

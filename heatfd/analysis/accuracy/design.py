@@ -111,7 +111,7 @@ class Design:
             beside_side = np.minimum(np.append(lengths, np.inf), np.append(np.inf, lengths))
             wishes.append(Wish.at(sides, _CORNER[rank] * np.minimum(beside_side, 2 * across)))
         if depth is not None:
-            wishes.append(Wish.at(np.append(sides, features.jumps[: _MOST_PINS[rank]]), depth / (3, 2, 1)[rank]))
+            wishes.append(Wish.at(np.append(sides, features.breaks[:20]), depth / (3, 2, 1)[rank]))
         if pilot:
             wishes += _seen_along(pilot, number, error)
         return Spacing(pins, wishes, (_GROWTH[rank],) * 2, _MOST[rank] * denser)

@@ -13,12 +13,14 @@ from heatfd.analysis.reading import Request
 from heatfd.arithmetic import FLOATS, Array, distinct, floats
 from heatfd.balance.build import grid_of
 from heatfd.balance.guards import OutOfBoundsError
+from heatfd.balance.profiles import as_profiles
 from heatfd.errors import NumericalError
+from heatfd.formula.functions import has_delta
 from heatfd.formula.tree import ZERO, Formula
 from heatfd.grid.transfer import transferred
 from heatfd.log import Log
 from heatfd.methods import registry
-from heatfd.problem.model import Problem, Profile
+from heatfd.problem.model import Problem
 from heatfd.solving.run import Run
 from heatfd.solving.sampling import Selection
 from heatfd.stepping.clock import Clock
@@ -87,15 +89,13 @@ def guessing_from(problem: Problem, run: Run) -> Problem:
         return problem
     grid = grid_of(problem, FLOATS)
     state = transferred(run.steady.values, run.grid, grid)
-    blank = Formula("guess", "that of a coarser grid", ZERO)
-    rows = (grid.spread(state[unknown :: grid.unknowns]).ravel() for unknown in range(grid.unknowns))
-    return problem._replace(guess=tuple(Profile(blank, tuple(row.tolist())) for row in rows))
+    return problem._replace(guess=as_profiles(state, grid, Formula("guess", "that of a coarser grid", ZERO)))
 
 
 def _flown(design: Design, earlier: Pilot | None, printed: Array, log: Log) -> Pilot:
     method = registry.default(design.problem, refining=True)
     problem = design.member(1, 1, method)
-    if problem.equations and problem.order == 2 and len(problem.axes) == 1:
+    if problem.equations and method.space_order == 2 and len(problem.axes) == 1:
         # Until a layer is found, central differences would wiggle all over the rod.
         problem = problem.with_options(first_derivative="upwind")
     run = Run(guessing_from(problem, earlier.run) if earlier else problem, method, log.aside())
@@ -111,7 +111,7 @@ def _flown(design: Design, earlier: Pilot | None, printed: Array, log: Log) -> P
     wait = np.maximum(printed[np.minimum(np.searchsorted(printed, times), len(printed) - 1)] - times, 0)
     weights = np.sqrt(np.minimum(4 * steps / (wait + steps + 1e-300), 1)) if run.march else np.ones(1)
     # The height of a point release depends only on the grid, so it does not count towards the range.
-    released = any(profile.amounts for _, profile, _ in design.problem.starts)
+    released = any(has_delta(profile.formula.tree) for _, profile, _ in design.problem.starts)
     counted_values = temperatures[(wait == 0) & (times > 0) if released and len(times) > 1 else slice(None)]
     by_unknown = (counted_values if len(counted_values) else temperatures).reshape(-1, run.grid.unknowns)
     sizes = np.abs(by_unknown).max(axis=0)

@@ -221,7 +221,7 @@ class _Refinement:
                 estimate = min(estimate, 3 * max(first, second))
             row, column = divmod(int(np.argmax(change)), change.shape[1])
             errors[name] = _Error(
-                max(min(estimate, 30 * second + 30 * first), noise / 1000), order, allowed, (rows[row], column)
+                max(min(estimate, 30 * second + 30 * first), noise / 1000 * bool(allowed)), order, allowed, (rows[row], column)
             )
         return errors
 

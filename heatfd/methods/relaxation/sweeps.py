@@ -22,8 +22,8 @@ from heatfd.linalg.tridiagonal import Solver
 from heatfd.log import Log
 from heatfd.methods.method import Steady
 from heatfd.methods.steady.five_point import solve_outright
-from heatfd.methods.steady.guess import starting_values
 from heatfd.problem.model import Problem
+from heatfd.steady.guess import starting_values
 from heatfd.stepping.spectrum import Spectrum
 
 _TOLERANCE = 1e-11  # of the largest value, when the file sets none

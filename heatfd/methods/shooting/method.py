@@ -8,11 +8,12 @@ from heatfd.arithmetic import FLOATS
 from heatfd.errors import NumericalError
 from heatfd.formula.calculus import brackets_jump
 from heatfd.formula.field import Field
-from heatfd.formula.functions import apply
+from heatfd.formula.functions import apply, has_delta
 from heatfd.formula.tree import Formula, Node, number, rewrite
 from heatfd.grid.grid import Grid
 from heatfd.log import Log
 from heatfd.methods.method import Method, Steady
+from heatfd.methods.shooting.runge_kutta import solving_order
 from heatfd.methods.shooting.search import shoot
 from heatfd.problem.model import Kind, Problem
 
@@ -55,6 +56,12 @@ def _with_odd_powers(problem: Problem) -> Problem:
 def _obstacle(problem: Problem) -> str | None:
     if problem.body:
         return "it takes an equation, not materials"
+    if problem.axes[0].periodic:
+        return "it takes no ring"
+    if any(has_delta(equation.terms.tree) for equation in problem.equations):
+        return "it cannot step across a delta"
+    if solving_order(problem) is None:
+        return "the equations cannot be solved one by one for their highest derivatives"
     if any(brackets_jump(equation.terms.tree) for equation in problem.equations):
         return "a conductivity jumps, and the slope with it"
     return None

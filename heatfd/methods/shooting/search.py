@@ -61,8 +61,10 @@ def shoot(problem: Problem, grid: Grid, log: Log) -> Steady:
                 [integrator.names[i] for i in integrator.missing], listed, [[h * k for k in row] for row in slopes]
             )
         )
-    derivatives = dict(zip(integrator.names[1:], best.path.T[1:], strict=True))
-    return Steady(best.path[:, 0], None, {"iterations": len(shots), "residual": best.residual}, derivatives)
+    derivatives = {name: row for name, row in zip(integrator.names, best.path.T, strict=True) if name.endswith("'")}
+    return Steady(
+        integrator.unknowns_along(best.path), None, {"iterations": len(shots), "residual": best.residual}, derivatives
+    )
 
 
 def _given_trials(integrator: Integrator) -> list[Array]:
@@ -236,8 +238,9 @@ def _newton(fire: _Fire, trial: Array, scales: Array, tolerance: float) -> None:
 def _other_grid(integrator: Integrator) -> Array:
     """Twice as fine, or half as fine if that would be slow."""
     nodes = integrator.nodes
-    intervals = len(nodes) - 1
-    return np.linspace(nodes[0], nodes[-1], 1 + (2 * intervals if intervals <= 4 * _REHEARSAL else intervals // 2))
+    if len(nodes) > 4 * _REHEARSAL:
+        return np.append(nodes[:-2:2], nodes[-1])
+    return np.interp(np.arange(2 * len(nodes) - 1) / 2, np.arange(len(nodes)), nodes)
 
 
 def _check_step(integrator: Integrator, best: Shot, log: Log) -> None:
@@ -267,7 +270,7 @@ def _failure(integrator: Integrator, shots: list[Shot]) -> NumericalError:
     problem = integrator.problem
     if len(shots) == integrator.problem.options.max_iterations:
         remedy = "Raise max_iterations, or give closer slopes."
-    elif problem.order > 2:
+    elif not problem.owners:
         remedy = "Give slopes or a guess near the answer, or shorten the domain; finite-difference takes order 2 only."
     elif problem.linear:
         remedy = "Errors grow too fast along the shot, so use finite-difference."

@@ -6,8 +6,8 @@ from heatfd.grid.grid import Grid
 from heatfd.linalg.system import factored
 from heatfd.log import Log
 from heatfd.methods.method import Method, Steady
-from heatfd.methods.steady.well_posed import linear_equations
 from heatfd.problem.model import Kind, Problem
+from heatfd.steady.well_posed import linear_equations
 
 # Rounding the diagonal costs about n² ulps. Below this size it cannot show; above, refinement wins it back.
 _REFINE_ABOVE = 200
@@ -16,7 +16,9 @@ _FEW_LINES = 32
 
 
 def above_second_order(problem: Problem) -> str | None:
-    return f"the equation is of order {problem.order}, and differences are for order 2" if problem.order > 2 else None
+    if problem.order > 2:
+        return f"the equation is of order {problem.order}, and differences are for order 2"
+    return "differences need a condition for each unknown at each end" if problem.ends and not problem.owners else None
 
 
 def solve_linear(problem: Problem, grid: Grid, log: Log) -> Steady:

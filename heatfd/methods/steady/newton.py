@@ -6,9 +6,9 @@ from heatfd.grid.grid import Grid
 from heatfd.log import Log
 from heatfd.methods.method import Method, Steady
 from heatfd.methods.steady.finite_difference import above_second_order
-from heatfd.methods.steady.root_search import find_root
-from heatfd.methods.steady.well_posed import linear_equations, require_isolated
 from heatfd.problem.model import Kind, Problem
+from heatfd.steady.root_search import find_root
+from heatfd.steady.well_posed import linear_equations, require_isolated
 
 
 def solve_by_newton(problem: Problem, grid: Grid, log: Log) -> Steady:

@@ -21,6 +21,8 @@ def _obstacle(problem: Problem) -> str | None:
         return "it takes two dimensions"
     if any(axis.periodic for axis in problem.axes):
         return "it takes no periodic edges"
+    if any(map(problem.has_rate, problem.conditions)):
+        return "an edge holds a time derivative"
     return None if problem.linear else "the problem is nonlinear"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from heatfd.arithmetic import Array, Value
 from heatfd.errors import InputError
 from heatfd.formula.calculus import derivative, without
+from heatfd.formula.functions import has_delta
 from heatfd.methods.method import Method, Scheme, Step
 from heatfd.methods.transient.eigenfunctions import Expansion
 from heatfd.problem.model import Kind, Problem
@@ -29,6 +30,10 @@ def _obstacle(problem: Problem) -> str | None:
     variables, body = problem.variables, problem.body
     if not problem.linear:
         return "the problem is nonlinear"
+    if variables.others or problem.axes[0].periodic or any(map(problem.has_rate, problem.conditions)):
+        return "it takes one unknown, between two ends with no time derivative"
+    if any(profile.settled or has_delta(profile.formula.tree) for _, profile, _ in problem.starts):
+        return "it takes initial values that are a plain formula"
     if any("t" in condition.tree.symbols for condition in problem.conditions):
         return "an end condition varies in time"
     if body:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatfd.arithmetic import Arithmetic
-from heatfd.errors import counted
+from heatfd.errors import InputError, counted
 from heatfd.log import Log
 from heatfd.methods import registry
 from heatfd.methods.method import Method
@@ -31,6 +31,10 @@ class Working(Prose):
     def __init__(
         self, problem: Problem, method: Method, arithmetic: Arithmetic, steps: int, digits: int | None, log: Log
     ) -> None:
+        if problem.variables.others:
+            raise InputError(
+                "explain works one equation by hand, and this is a system. `heatfd solve` gives its table."
+            )
         self._events: list[object] = []
 
         def keep(event: object) -> None:

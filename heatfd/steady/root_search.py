@@ -15,8 +15,8 @@ from heatfd.linalg.continuation import chains, follow
 from heatfd.linalg.newton import Equations, NoConvergenceError, Root, newton, relative_residual
 from heatfd.linalg.singular import SINGULAR
 from heatfd.log import Log
-from heatfd.methods.steady.guess import starting_values
 from heatfd.problem.model import Problem
+from heatfd.steady.guess import starting_values
 
 _LARGE = 10_000  # nodes; above this, start from a coarser grid's answer
 _COARSENING = 16
