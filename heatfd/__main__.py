@@ -1,12 +1,15 @@
 """The `heatfd` command, and `python -m heatfd`."""
 
 import gc
+import os
 import sys
 
 
 def main() -> None:
     # Importing NumPy and SciPy makes many objects and no garbage, so collecting meanwhile only delays the answer.
     gc.set_threshold(200_000)
+    # The matrices here are small or sparse, so more threads only take time to start, and get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from heatfd.cli.main import run
 

@@ -9,7 +9,7 @@ from typing import Any
 from heatfd import limits
 from heatfd.arithmetic import Real, bits, plain
 from heatfd.errors import InputError, shortened
-from heatfd.formula.functions import covered, root
+from heatfd.formula.functions import NO_CASE, covered, root
 from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Function, Node
 
@@ -54,6 +54,8 @@ def value_at(node: Node, point: Mapping[str, Real]) -> Real:
             return value_at(args[0], point) and value_at(args[1], point)
         case "or":
             return value_at(args[0], point) or value_at(args[1], point)
+    if node.function is NO_CASE:
+        raise UndefinedError(node, "none of its cases holds")
     values = [value_at(arg, point) for arg in args]
     try:
         result = _combine(node, values)

@@ -128,6 +128,10 @@ YIELDING = {
 }
 
 
+# The value where none of a formula's cases holds.
+NO_CASE = Function("undefined", lambda x: x * np.nan, lambda x: math.nan, lambda x: None, lambda x: ZERO)
+
+
 def has_delta(tree: Node) -> bool:
     return any(part.function is DELTA for part in tree.walk())
 

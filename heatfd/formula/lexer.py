@@ -35,10 +35,13 @@ _LEIBNIZ = rf"(?<![^\W\d])[d∂]{_ORDER}([^\W\d_]+)?\s*/\s*[d∂]([^\W\d_∂]+)(
 _HINTS = {
     "|": "Write abs(...) for an absolute value.",
     "%": "Write a percentage as a decimal.",
-    "°": "Leave out units; angles are in radians.",
-    "∇": "Write the derivatives out, as in u_xx + u_yy.",
+    "°": "A unit may follow only a plain number, as in 20 °C. Leave it out of a formula; angles are in radians.",
+    "∇": "Only ∇²u is known, in an equation. Write the derivatives out, as in (K u_x)_x.",
     "\\": "Write plain text, such as sin(pi x), not LaTeX.",
     "&": "Write 'and'.",
+    ".": "Write a function by its plain name, as in sin(x), and a product with *.",
+    ";": "Put a comma between cases, and one key on each line.",
+    ":": "Write cases as in: 2x for x <= 1/2, 2(1 - x) for x > 1/2.",
 }
 
 

@@ -6,27 +6,29 @@ from fractions import Fraction
 from heatfd import limits
 from heatfd.errors import InputError, shortened
 from heatfd.formula.calculus import bracket_derivative, expanded, smoothly_expanded
-from heatfd.formula.functions import CONSTANTS, EXTREMES, FLOOR
+from heatfd.formula.functions import CONSTANTS, EXTREMES, FLOOR, NO_CASE
 from heatfd.formula.lexer import Token, tokenize
 from heatfd.formula.scope import KEYWORDS, Scope
-from heatfd.formula.tree import COMPARISONS, TESTS, Function, Node, call, number
+from heatfd.formula.tree import COMPARISONS, TESTS, ZERO, Function, Node, call, number
 from heatfd.formula.variables import split_suffix
 
+_DEEPEST = limits.FORMULA_DEPTH + 1  # what is nested so deep lies one level further in
+_CASE_WORDS = ("for", "when")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse(text: str, scope: Scope) -> Node:
     """A formula whose value is a number."""
     parser = Parser(text, scope)
-    return smoothly_expanded(parser.finish(parser.quantity()))
+    return smoothly_expanded(parser.finish(parser.cases()))
 
 
 def parse_sides(text: str, scope: Scope) -> tuple[Node, Node | None]:
     """The two sides of an equation; the second is None if there is no equals sign. Brackets are kept whole."""
     parser = Parser(text, scope)
-    left = as_quantity(parser.sum()) if parser.has("=") else parser.quantity()
+    left = as_quantity(parser.sum()) if parser.has("=") else parser.cases()
     if parser.accept("="):
-        return parser.within_depth(left), parser.finish(parser.quantity())
+        return parser.within_depth(left), parser.finish(parser.cases())
     return parser.finish(left), None
 
 
@@ -53,6 +55,16 @@ def _test(node: Node) -> Node:
 
 def _two_readings(first: str, second: str) -> InputError:
     return InputError(f"this can be read as {shortened(first)} or as {shortened(second)}. Write the one you mean.")
+
+
+def _closed(test: Node) -> Node:
+    if test.op in ("and", "or"):
+        return Node(test.op, *map(_closed, test.args))
+    return Node({"<": "<=", ">": ">="}.get(test.op, test.op), *test.args)
+
+
+def _no_else() -> InputError:
+    return InputError("'if' needs its 'else', as in: 2x if x <= 1/2 else 2(1 - x).")
 
 
 def _too_deep() -> InputError:
@@ -89,13 +101,13 @@ class Parser:
         return self.within_depth(node)
 
     def within_depth(self, node: Node) -> Node:
-        if node.depth > limits.FORMULA_DEPTH and expanded(node).depth > limits.FORMULA_DEPTH:
+        if node.depth > _DEEPEST and expanded(node).depth > _DEEPEST:
             raise _too_deep()
         return node
 
     def descend(self) -> None:
         self.nesting += 1
-        if self.nesting > limits.FORMULA_DEPTH:
+        if self.nesting > _DEEPEST:
             raise _too_deep()
 
     def unexpected(self) -> InputError:
@@ -120,13 +132,40 @@ class Parser:
             node = Node("==", as_quantity(node), as_quantity(self.sum()))
         return _test(node)
 
+    def cases(self) -> Node:
+        """A plain value; or cases as a book lists them: 2x for x <= 1/2, 2(1 - x) for x > 1/2."""
+        start, value = self.index, self.disjunction()
+        if not self._is_word(*_CASE_WORDS) and (self.next.text != "if" or self.has("else")):
+            self.index = start
+            return self.quantity()
+        listed = []
+        while self.accept(*_CASE_WORDS, "if"):
+            listed.append((self.test(), as_quantity(value)))
+            if not self.accept(","):
+                if len(listed) == 1 and self.has("if"):
+                    raise _no_else()
+                value = call(NO_CASE, ZERO)
+                break
+            value = self.disjunction()
+        else:
+            if not self.accept("otherwise", "elsewhere"):
+                raise InputError("each case needs its range, as in: 2x for x <= 1/2, 2(1 - x) for x > 1/2.")
+        # Books leave the ends of their ranges open. A place that is in no range takes the first that it borders on.
+        closed = [(_closed(test), each) for test, each in listed] if value.function is NO_CASE else []
+        for test, each in reversed([*listed, *closed]):
+            value = self.within_depth(Node("if", test, each, as_quantity(value)))
+        return value
+
+    def _is_word(self, *words: str) -> bool:
+        return self.next.text in words and self.next.text not in self.scope
+
     def conditional(self) -> Node:
         node = self.disjunction()
         if not self.accept("if"):
             return node
         test = _test(self.disjunction())
         if not self.accept("else"):
-            raise InputError("'if' needs its 'else', as in: 2x if x <= 1/2 else 2(1 - x).")
+            raise _no_else()
         self.descend()
         otherwise = self.quantity()
         self.nesting -= 1
@@ -178,6 +217,8 @@ class Parser:
         if token.kind == "number":
             before = shortened(self.tokens[self.index - 1].text)
             raise InputError(f"an operator is missing between '{before}' and '{token.text}'. Write * or ^ there.")
+        if self._is_word(*_CASE_WORDS, "otherwise", "elsewhere"):
+            return False
         return (token.kind in ("name", "derive") and token.text not in KEYWORDS) or token.text in _CLOSING
 
     def following_factor(self) -> str:
@@ -200,7 +241,7 @@ class Parser:
             return base
         start, bracketed = self.next.start, self.next.text in _CLOSING
         exponent = as_quantity(self.signed())
-        if not bracketed and self.next.kind == "name" and self.next.text not in KEYWORDS:
+        if not bracketed and self.next.kind == "name" and self.factor_follows():
             exponential = base is CONSTANTS["e"] and not exponent.symbols
             if exponential or not self.next.spaced:
                 power, rest = self.since(start), self.following_factor()

@@ -1,6 +1,7 @@
 """The [[block]] tables of a section or a solid, each read by itself."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 from heatfd.arithmetic import Real
@@ -8,6 +9,7 @@ from heatfd.errors import InputError, listing
 from heatfd.formula.tree import Formula, symbol
 from heatfd.formula.variables import Variables
 from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.faults import each_of
 from heatfd.problem.lattice import Extent
 from heatfd.problem.materials import MATERIAL_KEYS, UNKNOWN, is_transient, labelled_tables, name_in, read_material
 from heatfd.problem.model import Material, Surface
@@ -49,7 +51,7 @@ def read_temperature(entry: Entry) -> Formula:
 
 
 def read_block_entries(entries: Entries, unit: str | None) -> list[BlockEntry]:
-    return [_read(label, table, unit) for label, table in _tables(entries).items()]
+    return each_of(partial(_read, label, table, unit) for label, table in _tables(entries).items())
 
 
 def _read(label: str, table: Entries, unit: str | None) -> BlockEntry:

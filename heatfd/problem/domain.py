@@ -1,13 +1,15 @@
 """An equation's coordinates, and the range of each."""
 
+import math
 import re
 
 from heatfd.arithmetic import Real
 from heatfd.formula.functions import CONSTANTS
 from heatfd.formula.lexer import plain_text
 from heatfd.formula.scope import RESERVED
-from heatfd.problem.entry import Entries
+from heatfd.problem.entry import Entries, Entry
 from heatfd.problem.equation import equation_entries
+from heatfd.problem.notation import is_infinite
 
 
 def read_domain(entries: Entries) -> dict[str, tuple[Real, Real]]:
@@ -20,13 +22,19 @@ def read_domain(entries: Entries) -> dict[str, tuple[Real, Real]]:
     for name in sorted(named, key=lambda name: name.lower() != "x"):
         if not re.fullmatch(r"[^\W\d_]+", name) or name in RESERVED or name in CONSTANTS:
             raise entry.fault(f"'{name}' cannot name a coordinate. Use a letter, such as x or r.")
-        start, end = (item.number() for item in entry.holding(named[name]).items(2, "the two ends, as in [0, 1]"))
+        start, end = map(_end, entry.holding(named[name]).items(2, "the two ends, as in [0, 1]"))
         if end <= start:
             raise entry.fault("the second end must be greater than the first.")
         domain[_as_written(plain_text(name), entries)] = (start, end)
     if len(domain) < len(named):
         raise entry.fault("a coordinate is named twice. Use x and y.")
     return domain
+
+
+def _end(entry: Entry) -> Real:
+    if is_infinite(entry.value) and entry.value.strip() not in entry.scope:
+        return -math.inf if plain_text(entry.value).strip().startswith("-") else math.inf
+    return entry.number()
 
 
 def _as_written(name: str, entries: Entries) -> str:

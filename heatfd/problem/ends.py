@@ -16,9 +16,12 @@ from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula, Node, rewrite, symbol
 from heatfd.formula.variables import Variables
 from heatfd.problem.axis import Axis
+from heatfd.problem.dimensions import require_addable
 from heatfd.problem.entry import Entries, Entry, MissingKeyError, squeezed
+from heatfd.problem.faults import each_of
 from heatfd.problem.matching import matched
-from heatfd.problem.model import SIDES, Equation
+from heatfd.problem.model import BOUNDARY, SIDES, Equation
+from heatfd.problem.notation import statements
 from heatfd.problem.profiles import node_values, through_nodes
 
 
@@ -49,7 +52,7 @@ def with_rings(entries: Entries, axes: Sequence[Axis]) -> tuple[Axis, ...]:
     """With each axis marked whose two ends are "periodic"."""
     found = []
     for axis, sides in zip(axes, SIDES, strict=False):
-        first, second = (end_entry(entries, side) for side in sides)
+        first, second = (entries.get(side) or entries.get(BOUNDARY) or Entry(side, 0, entries.scope) for side in sides)
         if first.is_word("periodic") != second.is_word("periodic"):
             lone = first if first.is_word("periodic") else second
             raise lone.fault(f"it joins {sides[0]} to {sides[1]}, so both must say so.")
@@ -60,22 +63,48 @@ def with_rings(entries: Entries, axes: Sequence[Axis]) -> tuple[Axis, ...]:
 def read_ends(entries: Entries, axes: tuple[Axis, ...], equations: Sequence[Equation]) -> Ends:
     variables = entries.scope.variables
     by_unknown = dict(zip(variables.unknowns, equations, strict=True))
-    ends: dict[str, tuple[Formula, ...]] = {}
+    readers = {}
     for number, axis in enumerate(axes):
         for side, name in zip((0, -1), SIDES[number], strict=True) if not axis.periodic else ():
-            entry = end_entry(entries, name)
-            if isinstance(entry.value, list) and len(axes) == 2:
-                values = through_nodes(entry, axes[1 - number], node_values(entry, axes[1 - number]))
-                ends[name] = (entry.with_tree(symbol(variables.unknown) - values),)
-            else:
-                orders = {unknown: equation.order for unknown, equation in by_unknown.items()}
-                read = partial(read_condition, axis_number=number, axis=axis, place=axis.ends[side], orders=orders)
-                ends[name] = tuple(
-                    read(item, unknown=unknown) for item, unknown in _items(entry, by_unknown, axis, side)
-                )
+            readers[name] = partial(_read_end, entries, axes, number, side, by_unknown)
+    ends = dict(zip(readers, each_of(readers.values()), strict=True))
     if max(equation.order for equation in equations) > 2 and not ends:
         raise end_entry(entries, "left").fault("a ring takes equations of order 2.")
     return Ends(ends, _owners(entries, axes, ends, by_unknown))
+
+
+def _read_end(
+    entries: Entries, axes: tuple[Axis, ...], number: int, side: int, equations: Mapping[str, Equation]
+) -> tuple[Formula, ...]:
+    axis, orders = axes[number], {unknown: equation.order for unknown, equation in equations.items()}
+    entry = stated_for(end_entry(entries, SIDES[number][side]), axis, side)
+    if isinstance(entry.value, list) and len(axes) == 2:
+        values = through_nodes(entry, axes[1 - number], node_values(entry, axes[1 - number]))
+        return (entry.with_tree(symbol(entries.scope.variables.unknown) - values),)
+    items = _items(entry, equations, axis, side)
+    return tuple(read_condition(item, number, axis, axis.ends[side], orders, unknown) for item, unknown in items)
+
+
+def stated_for(entry: Entry, axis: Axis, side: int) -> Entry:
+    """Where conditions name their own places, as in "u(0,t) = u(1,t) = 0": those for this end."""
+    texts = entry.value if isinstance(entry.value, list) else [entry.value]
+    if not all(isinstance(text, str) and "=" in text and not re.search(r"\b(for|when|if)\b", text) for text in texts):
+        return entry
+    listed, own, placed = [each for text in texts for each in statements(text)], [], False
+    for text in listed:
+        item = entry.holding(text)
+        with item.blamed():
+            sides = filter(None, parse_sides(item.spelt_out(), entry.scope))
+        points = [part for tree in sides for part in tree.walk() if part.op == "point"]
+        placed |= bool(points)
+        if entry.key != BOUNDARY or all(_is_at(item, point, axis, axis.ends[side]) for point in points):
+            own.append(text)
+    if not placed:
+        return entry
+    if not own:
+        name = SIDES[entry.scope.variables.space.index(axis.name)][side]
+        raise entry.fault(f"it gives no condition at {axis.name} = {plain(axis.ends[side])}. Add one, or give {name}.")
+    return entry.holding(own if len(own) > 1 else own[0])
 
 
 def _items(entry: Entry, equations: Mapping[str, Equation], axis: Axis, side: int) -> list[tuple[Entry, str]]:
@@ -191,7 +220,7 @@ def read_condition(
         return entry.with_tree(symbol(variables.derivative(1, axis_number, unknown)))
     coordinates = set(variables.coordinates)
     with entry.blamed():
-        left, right = parse_sides(entry.value, entry.scope) if entry.is_text else (None, None)
+        left, right = parse_sides(entry.spelt_out(), entry.scope) if entry.is_text else (None, None)
     if left is None or right is None:
         if left is not None and variables.unknowns_in(left.symbols):
             raise entry.fault(f'a condition on {unknown} needs an equals sign, as in "{entry.value} = 0".')
@@ -210,6 +239,8 @@ def read_condition(
     with entry.blamed():
         tree = smoothly_expanded(left - right)
     formula = entry.checked(rewrite(tree, at_this_end), coordinates | unknowns | rates)
+    with entry.blamed():
+        require_addable(formula.tree, entry.scope)
     if formula.tree.symbols.isdisjoint(unknowns | rates):
         raise entry.fault(f'it says nothing of {unknown}. Write it as in "{unknown} = 0".')
     if len(held := rates & formula.tree.symbols) > 1 or not is_linear(formula.tree, held):
@@ -219,7 +250,7 @@ def read_condition(
     return formula
 
 
-def _check_point(entry: Entry, point: Node, axis: Axis, place: Real) -> None:
+def _is_at(entry: Entry, point: Node, axis: Axis, place: Real) -> bool:
     variables = entry.scope.variables
     arguments = point.args[1:]
     slack = ROUND_OFF * (axis.ends[1] - axis.ends[0])
@@ -230,7 +261,12 @@ def _check_point(entry: Entry, point: Node, axis: Axis, place: Real) -> None:
         return name == axis.name and not argument.symbols and -slack <= entry.evaluate(argument) - place <= slack
 
     names = variables.coordinates
-    if not len(variables.space) <= len(arguments) <= len(names) or not all(map(fits, arguments, names)):
+    return len(variables.space) <= len(arguments) <= len(names) and all(map(fits, arguments, names))
+
+
+def _check_point(entry: Entry, point: Node, axis: Axis, place: Real) -> None:
+    if not _is_at(entry, point, axis, place):
+        names = entry.scope.variables.coordinates
         proper = ", ".join(plain(place) if name == axis.name else name for name in names)
         raise entry.fault(
             f"{to_text(point)} is not at this end, {axis.name} = {plain(place)}. "

@@ -2,18 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from typing import Any
 
-from heatfd.arithmetic import ROUND_OFF, Real, plain
+from heatfd import limits
+from heatfd.arithmetic import ROUND_OFF, Real, nearly_equal, plain
 from heatfd.errors import InputError, counted, listing, shortened, suggestion
 from heatfd.formula.deltas import without_deltas
 from heatfd.formula.exact import UndefinedError, value_at
 from heatfd.formula.functions import has_delta
 from heatfd.formula.parser import literal, parse
-from heatfd.formula.scope import Scope
+from heatfd.formula.scope import Scope, UndefinedNameError
 from heatfd.formula.tree import Formula, Node, number
+from heatfd.formula.units import NUMBER, Dimension
+from heatfd.problem.advice import end_advice
+from heatfd.problem.faults import each_of
+from heatfd.problem.measures import converted, kind_of, measures_in, other_reading, per_degree, unit_spelling
 from heatfd.text.toml import Decimal
 
 
@@ -43,6 +48,7 @@ def as_typed(value: Any, depth: int = 0) -> str:
 class Entry:
     def __init__(self, key: str, value: Any, scope: Scope) -> None:
         self.key, self.value, self.scope = key, value, scope
+        self.dimension: Dimension | None = None  # once it is read, if it had a unit
 
     def fault(self, message: str) -> InputError:
         return InputError(f"{self.key} = {shortened(as_typed(self.value))}: {message}")
@@ -54,8 +60,32 @@ class Entry:
             yield
         except UndefinedError as error:
             raise self.fault(f"{error}. Mend the formula.") from None
+        except UndefinedNameError as error:
+            raise self.fault(self._mended(error)) from None
         except InputError as error:
             raise self.fault(str(error)) from None
+
+    def _mended(self, error: UndefinedNameError) -> str:
+        """The complaint, with the line as it should most likely be."""
+        name = re.sub(r"^(constants|tables)\.|.*: ", "", self.key)
+        if kind_of(self.key) == "°C" and (advice := end_advice(str(self.value), name, self.scope.variables)):
+            return advice
+        mended = re.sub(rf"(?<![^\W\d]){re.escape(error.name)}(?!\w)", lambda _: error.replacement, str(self.value))
+        shows = error.replacement and mended != self.value and "[" not in name
+        return f'{error} Write {name} = "{shortened(mended, 200)}"' if shows else str(error)
+
+    def spelt_out(self) -> str:
+        """Its text, with each number that has a unit turned into the bare number that it stands for."""
+        typed = self.text()
+        if len(typed) > limits.FORMULA_LENGTH or (typed.isascii() and not re.search(r"\d[ .)]*[A-Za-z/]", typed)):
+            return typed
+        text, scope, self.dimension = unit_spelling(typed), self.scope, None
+        found = list(measures_in(text, self.key, lambda name: name in scope or scope.knows(name)))
+        for measured in reversed(found):
+            value, dimension = converted(measured, self.key, scope)
+            self.dimension = self.dimension if measured.compared else dimension
+            text = f"{text[: measured.start]} ({value}){text[measured.stop :]}"
+        return text if found else typed
 
     def holding(self, value: Any, key: str | None = None) -> "Entry":
         return Entry(key or self.key, value, self.scope)
@@ -96,7 +126,26 @@ class Entry:
         if (isinstance(value, int) and value.bit_length() > 1000) or str(value).lstrip("+-") in ("inf", "nan"):
             raise self.fault("a finite number is needed here.")
         with self.blamed():
-            return parse(value, self.scope) if self.is_text and isinstance(value, str) else number(literal(str(value)))
+            tree = parse(self.spelt_out(), self.scope) if self.is_text else number(literal(str(value)))
+        if self.is_text and not self.dimension and not tree.symbols:
+            self._warn_if_measure(tree)
+        dimensions, factor = self.scope.dimensions, per_degree(self.key, self.scope)
+        # A constant with a unit is in the file's own degrees already.
+        if factor == 1 or self.dimension or any(dimensions.get(part.name, NUMBER)[3] for part in tree.walk()):
+            return tree
+        return tree * number(factor)
+
+    def _warn_if_measure(self, tree: Node) -> None:
+        if tree.op == "*" and tree.args[1].name:
+            as_measure, product = other_reading(unit_spelling(self.value), self.key, self.scope), self.evaluate(tree)
+            if as_measure is not None and not nearly_equal(as_measure, product):
+                name = tree.args[1].name
+                self.scope.log.warn(
+                    f"{self.with_tree(tree).label} is read as a product with the constant {name}, which makes "
+                    f"{plain(product)}. With {name} as a unit it would be {plain(as_measure)}; for that, write "
+                    "the bare "
+                    f"number, or rename the constant. For the product, write *{name}."
+                )
 
     def formula(self, allowed: Set[str], amounts: bool = False) -> Formula:
         """A formula in these symbols only. With `amounts`, it may hold delta."""
@@ -136,7 +185,7 @@ class Entry:
 
     def bare_number(self) -> Real:
         """The number that, typed with no unit, would mean the same."""
-        return self.number()
+        return self.number() / per_degree(self.key, self.scope)
 
     def whole(self, least: int = 1) -> int:
         def is_whole(value: Real) -> bool:
@@ -183,3 +232,7 @@ class Entries:
     def refuse(self, keys: Sequence[str], reason: str) -> None:
         for entry in filter(None, map(self.get, keys)):
             raise entry.fault(reason)
+
+    def check(self, keys: Iterable[str]) -> None:
+        """Reports together all the values of these keys that are not formulas."""
+        each_of(entry.tree for entry in map(self.get, keys) if entry and not isinstance(entry.value, list))

@@ -1,6 +1,7 @@
 """The equations: what the unknowns are, what kind of problem they pose, and whether that is one we solve."""
 
 import re
+from functools import partial
 
 from heatfd.errors import counted, listing
 from heatfd.formula.calculus import derivative, expanded, is_linear, isolate, smoothly_expanded, without
@@ -8,9 +9,11 @@ from heatfd.formula.functions import CONSTANTS, YIELDING
 from heatfd.formula.lexer import tokenize
 from heatfd.formula.parser import parse_sides
 from heatfd.formula.scope import RESERVED
-from heatfd.formula.tree import ONE, Formula, Node, substitute
+from heatfd.formula.tree import ONE, ZERO, Formula, Node, substitute
 from heatfd.formula.variables import Variables, spelt_out, split_suffix
+from heatfd.problem.dimensions import require_addable
 from heatfd.problem.entry import Entry
+from heatfd.problem.faults import each_of
 from heatfd.problem.matching import matched
 from heatfd.problem.model import Equation
 
@@ -45,7 +48,7 @@ def find_variables(whole: Entry, space: tuple[str, ...]) -> Variables:
         )
     # An equation with no derivative, such as v = u^2, is for the first name in it that has no other meaning.
     for entry, rank in zip(entries, ranks, strict=True):
-        for token in tokenize(entry.value, entry.scope)[1] if not rank and len(spellings) < len(entries) else ():
+        for token in tokenize(entry.spelt_out(), entry.scope)[1] if not rank and len(spellings) < len(entries) else ():
             name = spelt_out(token.text)
             taken = name in entry.scope or name in (*RESERVED, *CONSTANTS, *YIELDING, *spellings, *space, "t")
             if token.kind == "name" and not taken and not rank:
@@ -65,9 +68,9 @@ def find_variables(whole: Entry, space: tuple[str, ...]) -> Variables:
 
 def _ranked_unknowns(entry: Entry, space: tuple[str, ...], spellings: dict[str, str]) -> dict[str, int]:
     """Each name that carries a derivative, with the order of its highest. One in time outranks any in space."""
-    text = entry.text()
+    entry.text()
     with entry.blamed():
-        _, tokens = tokenize(text, entry.scope)
+        _, tokens = tokenize(entry.spelt_out(), entry.scope)
     ranks: dict[str, int] = {}
     for name in (token.text for token in tokens if token.kind == "name"):
         bare = name.rstrip("'")
@@ -87,7 +90,7 @@ def _ranked_unknowns(entry: Entry, space: tuple[str, ...], spellings: dict[str, 
 
 def read_equations(whole: Entry) -> tuple[Equation, ...]:
     variables, entries = whole.scope.variables, equation_entries(whole)
-    trees = dict(zip(variables.unknowns, map(_sides, entries), strict=True))
+    trees = dict(zip(variables.unknowns, each_of(partial(_sides, entry) for entry in entries), strict=True))
     rates = {f"{unknown}_t": unknown for unknown in trees if variables.transient}
     # Another unknown's rate, as in T_t = T_xx + 2 a_t, is taken from that unknown's own equation.
     with whole.blamed():
@@ -113,7 +116,8 @@ def read_equations(whole: Entry) -> tuple[Equation, ...]:
 def _sides(entry: Entry) -> Node:
     """The left less the right."""
     with entry.blamed():
-        left, right = parse_sides(entry.value, entry.scope)
+        left, right = parse_sides(entry.spelt_out(), entry.scope)
+        require_addable(left - (right or ZERO), entry.scope)
     if right is None:
         raise entry.fault('it has no equals sign. Write it as in "u_t = u_xx".')
     return left - right

@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from heatfd.errors import InputError, closest, listing, shortened, suggestion
+from heatfd.errors import InputError, listing, shortened, suggestion
 from heatfd.formula.variables import spelt_out
+from heatfd.problem.advice import TOP_LEVEL, WITHIN, likely_key
+from heatfd.problem.entry import as_typed
+from heatfd.problem.faults import Faults
 from heatfd.problem.model import Kind
 
 _ALL = frozenset(Kind)
@@ -26,7 +29,25 @@ KEYS: dict[str, frozenset[Kind]] = {
     "guess": _ALL - _TRANSIENT,
     "slopes": frozenset({Kind.BOUNDARY_VALUE}),
 }
-ALIASES = {"dx": "h", "deltax": "h", "dt": "k", "deltat": "k", "lambda": "r"}
+ALIASES = {
+    "dx": "h",
+    "deltax": "h",
+    "dt": "k",
+    "deltat": "k",
+    "lambda": "r",
+    "fo": "r",
+    "t_max": "t_end",
+    "t_final": "t_end",
+}
+# A constant with one of these names was once no error, and so cannot be one now.
+NEWER_KEYS = ("nodes", "cells", "sides", "block", "front", "back", "start", "fo", "t_max", "t_final")
+
+
+MATERIAL_WORDS = ("conductivity", "density", "specific_heat", "diffusivity", "thickness", "source")
+
+
+class UnknownKeyError(InputError):
+    """It may be the very key that is then found missing."""
 
 
 def folded(key: str) -> str:
@@ -39,32 +60,50 @@ def top_level(key: str) -> str | None:
     return name if name in KEYS else None
 
 
-def known(key: str) -> str:
-    name = top_level(key)
-    if name is None:
-        match = closest(key, [*KEYS, *ALIASES])
-        advice = f"Did you mean {match}? " if match else ""
-        raise InputError(f"{shortened(key)} is not a key. {advice}A name of your own goes under [constants].")
-    return name
+def not_a_key(key: str, value: Any = None) -> UnknownKeyError:
+    match = likely_key(folded(key), TOP_LEVEL, [*KEYS, *ALIASES])
+    line = (
+        ""
+        if value is None or isinstance(value, dict) or match in ("layer", "block")
+        else f" Write {match} = {shortened(as_typed(value))}"
+    )
+    if not match and likely_key(folded(key), WITHIN, MATERIAL_WORDS):
+        advice = "No formula uses it. If it describes the material, put it in a [[layer]]; else remove it."
+    elif match:
+        advice = f"Did you mean {match}?{line}"
+    else:
+        advice = "No formula uses it, so remove it. A name of your own goes under [constants]."
+    return UnknownKeyError(f"{shortened(key)} is not a key. {advice}")
 
 
 def normalised(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The document under its keys' own names."""
-    return _without_repeats(((key, known(key), value) for key, value in document.items()), "")
+    """The document under its keys' own names. Any other name stays as it is, since it may be a constant."""
+    return _without_repeats(((key, top_level(key) or key, value) for key, value in document.items()), "")
 
 
 def section(table: Mapping[str, Any], allowed: Iterable[str], place: str) -> dict[str, Any]:
     """A layer or an end, under its keys' own names."""
     allowed = list(allowed)
-    for key in table:
-        if folded(key) not in allowed:
-            heading = next((f"[[{word}]]" for word in ("layer", "block") if re.fullmatch(rf"{word} \d+", place)), "")
-            misplaced = top_level(key) and heading
-            advice = f"Move it above the first {heading}." if misplaced and len(key) > 1 else suggestion(key, allowed)
-            if misplaced and len(key) == 1:
-                advice += f" If it is the problem's {key}, move it above the first {heading}."
-            raise InputError(f"{place}: {shortened(key)} is not a key here. {advice}")
+    with Faults() as faults:
+        for key, value in table.items():
+            if folded(key) not in allowed:
+                faults.add(
+                    UnknownKeyError(
+                        f"{place}: {shortened(key)} is not a key here. {_advice(key, value, allowed, place)}"
+                    )
+                )
     return _without_repeats(((key, folded(key), value) for key, value in table.items()), f"{place}: ")
+
+
+def _advice(key: str, value: Any, allowed: list[str], place: str) -> str:
+    heading = next((f"[[{word}]]" for word in ("layer", "block") if re.fullmatch(rf"{word} \d+", place)), "")
+    misplaced, match = heading and top_level(key), likely_key(folded(key), WITHIN, allowed)
+    if misplaced and len(key) > 1 and match != "conductivity":
+        return f"Move it above the first {heading}."
+    advice = (
+        f"Did you mean {match}? Write {match} = {shortened(as_typed(value))}." if match else suggestion(key, allowed)
+    )
+    return advice + f" If it is the problem's {key}, move it above the first {heading}." * bool(misplaced)
 
 
 def _without_repeats(entries: Iterable[tuple[str, str, Any]], place: str) -> dict[str, Any]:
@@ -82,7 +121,7 @@ def _without_repeats(entries: Iterable[tuple[str, str, Any]], place: str) -> dic
 
 def require_applicable(document: Mapping[str, Any], kind: Kind) -> None:
     for key in document:
-        if kind not in KEYS[key]:
+        if key in KEYS and kind not in KEYS[key]:
             kinds = listing([f"({each.value})" for each in Kind if each in KEYS[key]], "or")
             raise InputError(
                 f"{key} does not apply to this kind of problem ({kind.value}), only to {kinds}. "

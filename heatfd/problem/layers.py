@@ -6,8 +6,9 @@ from functools import partial
 from heatfd.formula.tree import Formula
 from heatfd.formula.variables import Variables
 from heatfd.problem.axis import Axis, Segment
-from heatfd.problem.ends import end_entry, read_condition
+from heatfd.problem.ends import end_entry, read_condition, stated_for
 from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.faults import Faults, each_of
 from heatfd.problem.grid import divided
 from heatfd.problem.materials import MATERIAL_KEYS, UNKNOWN, is_transient, labelled_tables, read_material
 from heatfd.problem.model import GEOMETRIES, SIDES, SIDES_NAME, BareFace, Body, Material, Part, Surface
@@ -33,21 +34,28 @@ def layer_variables(entries: Entries) -> Variables:
 def read_layers(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
     geometry, labelled = geometry_of(entries), layer_tables(entries)
     tables = list(labelled.values())
-    materials = [_read_layer(table, label, last=table is tables[-1]) for label, table in labelled.items()]
-    axis = _read_axis(entries, geometry, tables, materials)
+    unit, otherwise = temperature_unit(entries), Axis("", (Segment(1, 1, 2),))
+    with Faults() as faults:
+        readers = (partial(_read_layer, table, label, table is tables[-1]) for label, table in labelled.items())
+        materials = faults.attempt(partial(each_of, readers), [])
+        axis = faults.attempt(partial(_read_axis, entries, geometry, tables, materials), otherwise)
+        sides = faults.attempt(partial(_read_sides, entries, geometry, tables, unit), None)
+        solid = geometry * (geometry != "slab" and ("inner_radius" not in entries or not axis.ends[0]))
+        ends = each_of(partial(_read_end, entries, axis, side, unit, solid) for side in (0, -1))
     parts = tuple(Part(material, (range(i, i + 1),)) for i, material in enumerate(materials))
-    unit = temperature_unit(entries)
-    solid = geometry != "slab" and not axis.ends[0]
-    if solid:
-        entries.refuse(("left",), f"a solid {geometry} has no inner face. Remove left, or set inner_radius.")
-    faces = []
-    for side, name in zip((0, -1), SIDES[0], strict=True):
-        entry = Entry("centre", "insulated", entries.scope) if solid and side == 0 else end_entry(entries, name)
-        read_temperature = partial(read_condition, axis_number=0, axis=axis, place=axis.ends[side], orders={UNKNOWN: 1})
-        faces.append(BareFace(read_surface(name, entry, unit, read_temperature), parts[side].box, 0, side))
-    sides = _read_sides(entries, geometry, tables, unit)
+    faces = [BareFace(surface, parts[side].box, 0, side) for surface, side in zip(ends, (0, -1), strict=True)]
     zero = absolute_zero([*(face.surface for face in faces), *filter(None, [sides])], unit)
     return divided(entries, [axis], "layer"), Body(geometry, parts, tuple(faces), zero, sides=sides)
+
+
+def _read_end(entries: Entries, axis: Axis, side: int, unit: str | None, solid: str) -> Surface:
+    """`solid` names the shape, if it has no inner face."""
+    name = SIDES[0][side]
+    if solid and not side:
+        entries.refuse((name,), f"a solid {solid} has no inner face. Remove left, or set inner_radius.")
+    entry = Entry("centre", "insulated", entries.scope) if solid and not side else end_entry(entries, name)
+    read_temperature = partial(read_condition, axis_number=0, axis=axis, place=axis.ends[side], orders={UNKNOWN: 1})
+    return read_surface(name, stated_for(entry, axis, side) if axis.name else entry, unit, read_temperature)
 
 
 def _read_sides(entries: Entries, geometry: str, tables: list[Entries], unit: str | None) -> Surface | None:
@@ -88,6 +96,6 @@ def _read_axis(entries: Entries, geometry: str, tables: list[Entries], materials
         if "thickness" in table:
             table.refuse(("length",), "it is another name for thickness. Keep one of them.")
         thickness = (table.get("length") or table.need("thickness", "0.1")).positive()
-        segments.append(Segment(start, thickness, 2, i > 0 and not materials[i - 1].contact_resistance))
+        segments.append(Segment(start, thickness, 2, i > 0 and not (materials and materials[i - 1].contact_resistance)))
         start += thickness
     return Axis(entries.scope.variables.space[0], tuple(segments))

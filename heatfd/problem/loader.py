@@ -1,12 +1,20 @@
 """A problem file, read from end to end."""
 
-from collections.abc import Iterable
+import math
+import re
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from heatfd import limits
-from heatfd.errors import InputError
+from heatfd.errors import InputError, shortened
+from heatfd.formula.lexer import NAME
 from heatfd.formula.scope import Scope
+from heatfd.formula.tree import ZERO, Formula
+from heatfd.formula.units import TEMPERATURE_SCALES
+from heatfd.formula.variables import Variables, spelt_out
 from heatfd.log import Log
 from heatfd.problem import keys
 from heatfd.problem.assembly import read_blocks
@@ -15,11 +23,15 @@ from heatfd.problem.blocks import block_variables
 from heatfd.problem.definitions import Definitions
 from heatfd.problem.domain import read_domain
 from heatfd.problem.ends import Ends, read_ends, with_rings
-from heatfd.problem.entry import Entries, MissingKeyError
+from heatfd.problem.entry import Entries, MissingKeyError, as_typed
 from heatfd.problem.equation import find_variables, read_equations
+from heatfd.problem.far_ends import Domain, cut_off
+from heatfd.problem.faults import Faults, each_of
 from heatfd.problem.grid import divided, picks_nodes
 from heatfd.problem.layers import layer_variables, read_layers
-from heatfd.problem.model import BOUNDARY, SIDES, Body, Equation, Kind, Problem, Source, Timing
+from heatfd.problem.measures import texts_in, units_of
+from heatfd.problem.model import BOUNDARY, SIDES, Body, Equation, Kind, Options, Problem, Profile, Source, Timing
+from heatfd.problem.notation import in_own_words, with_laplacians
 from heatfd.problem.options import read_options
 from heatfd.problem.overrides import Setting, overridden
 from heatfd.problem.profiles import by_unknown, read_profile
@@ -28,12 +40,15 @@ from heatfd.problem.timing import read_timing
 from heatfd.text.decode import plain_lines, read_text, require_size
 from heatfd.text.toml import parse_toml
 
+_COORDINATES = ("x", "y", "z", "r", "t", "T", "pi", "e")
+
 
 class _Physics(NamedTuple):
-    axes: tuple[Axis, ...]
+    axes: tuple[Axis, ...] = ()
     body: Body | None = None
     equations: tuple[Equation, ...] = ()
     ends: Ends = Ends({}, {})
+    cuts: tuple[tuple[int, int], ...] = ()
 
 
 def load_file(path: Path | None, log: Log, settings: Iterable[Setting] = (), draft: bool = False) -> Problem:
@@ -49,98 +64,197 @@ def load_text(
 
 
 def load_source(source: Source, log: Log, settings: Iterable[Setting] = (), draft: bool = False) -> Problem:
-    document, introduced = overridden(keys.normalised(source.document), settings, log)
-    path, source = source.path, source._replace(document=document)
-    entries = Entries(document, Scope(log=log))
-    definitions = Definitions(entries)
-    definitions.evaluate(path.parent if path else Path(), log)
-    try:
-        problem = _read(source, entries, definitions)
-    except MissingKeyError as error:
-        definitions.refuse_misplaced(error.keys)
-        raise
-    for fault in problem.body.faults if problem.body else ():
-        if not draft:
-            raise InputError(f"{fault} `heatfd plot --geometry` draws the body as it is.")
+    typed, introduced = overridden(keys.normalised(source.document), settings, log)
+    document, scope = deepcopy(typed), Scope(log=log)
+    scope.hints = _hints(source.document)
+    with Faults() as faults:
+        entries, loose = Entries(document, scope), _loose_constants(document, faults)
+        definitions = Definitions(entries, loose)
+        own_names = {*_COORDINATES, *(document["domain"] if isinstance(document.get("domain"), dict) else ())}
+        scale = (
+            entries.need("temperature_unit", "").word(list(TEMPERATURE_SCALES))
+            if "temperature_unit" in entries
+            else None
+        )
+        scope.units = units_of(document, lambda name: name in definitions or name in own_names, scale, source.units)
+        definitions.evaluate(source.path.parent if source.path else Path(), faults, log)
+        try:
+            in_own_words(document, scope)
+            problem = _read(document, scope, definitions, Source(typed, source.path, scope.units))
+        except InputError as error:
+            faults.add(error)
+        _explain_missing_keys(faults, definitions)
+    for fault in problem.body.faults if problem.body and draft else ():
         log.warn(fault)
-    definitions.refuse_misplaced()
-    definitions.refuse_unused(introduced)
-    return problem._replace(
-        inputs=(*filter(None, [path]), *definitions.files), notes=tuple(log.notes), warnings=tuple(log.warnings)
+    if problem.body and problem.body.faults and not draft:
+        each_of(
+            partial(_refuse, f"{fault} `heatfd plot --geometry` draws the body as it is.")
+            for fault in problem.body.faults
+        )
+    each_of(
+        partial(_refuse, str(keys.not_a_key(name, value)))
+        for name, value in loose.items()
+        if spelt_out(name) not in scope.used
     )
+    definitions.refuse_unused(introduced)
+    definitions.remark_on_unused(log)
+    inputs = (*filter(None, [source.path]), *definitions.files)
+    return problem._replace(inputs=inputs, notes=tuple(log.notes), warnings=tuple(log.warnings))
 
 
-def _read(source: Source, entries: Entries, definitions: Definitions) -> Problem:
-    read_physics = _read_body if "layer" in entries or "block" in entries else _read_equation_form
-    axes, body, equations, ends = read_physics(entries, definitions)
-    variables = entries.scope.variables
-    keys.require_applicable(source.document, Kind.of(variables))
-    coordinates = set(variables.coordinates)
-    if picks_nodes(entries):
-        by_node = [
-            "initial",
-            "guess",
-            *(side for pair in SIDES for side in pair if len(axes) > 1),
-            BOUNDARY * (len(axes) > 1),
-        ]
-        listed = [key for key in by_node if isinstance(source.document.get(key), list)]
-        entries.refuse(listed, "a list has a value for each node, and the file gives no grid. Add h or n.")
-    initial = entries.need("initial", '"sin(pi x)"') if variables.transient and not body else entries.get("initial")
-    title, guess, exact, stop = map(entries.get, ("title", "guess", "exact", "stop_when"))
-    # An unknown with no time derivative follows the others, so its start is only a guess.
-    following = {unknown: 0 for unknown, each in zip(variables.unknowns, equations, strict=False) if not each.capacity}
+def _refuse(message: str) -> None:
+    raise InputError(message)
+
+
+def _hints(document: Mapping[str, Any]) -> dict[str, str]:
+    """For a formula that uses a name which the file has as a key."""
+    meanings = {"k": " (the time step)", "h": " (the spacing)", "r": " (the mesh ratio)"}
+    return {
+        name: f"At the top level, {name} is the key {key}{meanings.get(key, '')}, which formulas cannot see. "
+        f"For a constant, put {name} = {shortened(as_typed(value), 30)} under [constants]."
+        for name, value in document.items()
+        if (key := keys.top_level(name)) and isinstance(value, int | str)
+    }
+
+
+def _loose_constants(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    """Takes out the top-level names that are not keys. Those that a formula mentions are constants."""
+    others = {name: document.pop(name) for name in list(document) if name not in keys.KEYS}
+    if not others:
+        return {}
+    texts = [
+        spelt_out(re.sub("([Α-ω])", r" \1 ", text)) + " " + spelt_out(text) for _, text in texts_in(document | others)
+    ]
+    words, loose = set(re.findall(NAME, " ".join(texts))), {}
+    for name, value in others.items():
+        is_variable = name in _COORDINATES and name != "e"
+        if spelt_out(name) in words and isinstance(value, int | str) and not is_variable:
+            loose[name] = value
+        else:
+            faults.add(keys.not_a_key(name, value))
+    return loose
+
+
+def _explain_missing_keys(faults: Faults, definitions: Definitions) -> None:
+    """A key is often missing because it was misspelt, or typed below [constants]. Then that is the thing to mend."""
+    missing = [fault for fault in faults.found if isinstance(fault, MissingKeyError)]
+    others = [fault for fault in faults.found if not isinstance(fault, MissingKeyError)]
+    definitions.refuse_misplaced([key for fault in missing for key in fault.keys])
+    if any(isinstance(fault, keys.UnknownKeyError) for fault in others):
+        faults.found = others
+
+
+def _read(document: dict[str, Any], scope: Scope, definitions: Definitions, source: Source) -> Problem:
+    entries, is_body = Entries(document, scope), "layer" in document or "block" in document
+    with Faults() as faults:
+        options = faults.attempt(partial(read_options, entries), Options())
+        if is_body:
+            variables = scope.variables = _body_variables(entries)
+        else:
+            domain = _read_domain(document, entries)
+            variables = scope.variables = find_variables(entries.need("equation", ""), tuple(domain))
+        definitions.refuse_clashes(variables)
+        physics = faults.attempt(
+            partial(_read_body, entries) if is_body else partial(_read_equations, document, scope, domain), _Physics()
+        )
+        faults.attempt(partial(keys.require_applicable, document, Kind.of(variables)), None)
+        initial, guess, exact = (
+            faults.attempt(partial(_read_profiles, entries, key, physics), ()) for key in ("initial", "guess", "exact")
+        )
+        nodes = math.prod(axis.size for axis in physics.axes)
+        timing = read_timing(entries, nodes, len(variables.space) > 1) if variables.transient else Timing()
+    title, stop = entries.get("title"), entries.get("stop_when")
     problem = Problem(
         title=title.one_line() if title else "",
         variables=variables,
-        axes=axes,
-        equations=equations,
-        body=body,
-        ends=ends.conditions,
-        owners=ends.owners,
-        options=read_options(entries),
-        timing=Timing(),
-        initial=tuple(read_profile(each, axes, coordinates) for each in by_unknown(initial, following)),
-        guess=tuple(
-            read_profile(each, axes, coordinates) for each in by_unknown(guess, dict.fromkeys(variables.unknowns, 0))
-        ),
-        exact=tuple(each.formula(coordinates) for each in by_unknown(exact)),
+        axes=physics.axes,
+        equations=physics.equations,
+        body=physics.body,
+        ends=physics.ends.conditions,
+        owners=physics.ends.owners,
+        options=options,
+        timing=timing,
+        initial=initial,
+        guess=guess,
+        exact=tuple(profile.formula for profile in exact),
         stop=None,
         inputs=(),
         notes=(),
-        scope=entries.scope,
+        scope=scope,
         source=source,
-        picks_nodes=picks_nodes(entries),
         origin=definitions.origin,
+        picks_nodes=picks_nodes(entries),
+        cuts=physics.cuts,
     )
-    problem = problem._replace(stop=read_stop_rule(stop, problem) if stop else None)
-    if variables.transient:
-        return problem._replace(timing=read_timing(entries, problem.node_count, len(axes) > 1))
-    return problem
+    return problem._replace(stop=read_stop_rule(stop, problem) if stop else None)
 
 
-def _read_body(entries: Entries, definitions: Definitions) -> _Physics:
+def _body_variables(entries: Entries) -> Variables:
     entries.refuse(("equation", "domain"), "a body is described by its materials or by equation and domain, not both.")
     entries.refuse(("first_derivative", "end_derivative"), "materials use the flux form, which has no such choice.")
     if "block" in entries:
         entries.refuse(("layer",), "a body is made of layers or of blocks, not both.")
-    entries.scope.variables = (block_variables if "block" in entries else layer_variables)(entries)
-    definitions.refuse_clashes(entries.scope.variables)
-    if not entries.scope.variables.transient:
+    variables = (block_variables if "block" in entries else layer_variables)(entries)
+    if not variables.transient:
         entries.refuse(("steps", "t_end", "k", "r", "stop_when"), "without `initial` the body is steady. Add initial.")
+    return variables
+
+
+def _read_body(entries: Entries) -> _Physics:
     return _Physics(*(read_blocks if "block" in entries else read_layers)(entries))
 
 
-def _read_equation_form(entries: Entries, definitions: Definitions) -> _Physics:
+def _read_domain(document: dict[str, Any], entries: Entries) -> Domain:
     entries.refuse(
-        ("geometry", "inner_radius", "temperature_unit", "sides"),
+        ("geometry", "inner_radius", "sides", *["temperature_unit"] * (not entries.scope.units.used)),
         "it belongs to a body described by [[layer]]. Add the layers in place of equation and domain, or remove it.",
     )
     entries.refuse(SIDES[2], "an equation has one or two coordinates. A solid is described by [[block]].")
-    entry = entries.need("equation", '"u_t = u_xx". `heatfd examples plate` prints a whole file to start from.')
+    equation = entries.need("equation", '"u_t = u_xx". `heatfd examples plate` prints a whole file to start from.')
     domain = read_domain(entries)
-    variables = entries.scope.variables = find_variables(entry, tuple(domain))
-    definitions.refuse_clashes(variables)
-    equations = read_equations(entry)
-    outline = [Axis(name, (Segment(start, end - start, 2),)) for name, (start, end) in domain.items()]
-    axes = with_rings(entries, divided(entries, outline, "equation"))
-    return _Physics(axes, None, equations, read_ends(entries, axes, equations))
+    document["equation"] = with_laplacians(equation, list(domain)).value
+    return domain
+
+
+def _read_equations(document: dict[str, Any], scope: Scope, domain: Domain) -> _Physics:
+    entries = Entries(document, scope)
+    cuts = tuple(
+        (axis, side) for axis, ends in enumerate(domain.values()) for side in (0, -1) if math.isinf(ends[side])
+    )
+    with Faults() as faults:
+        equations = faults.attempt(partial(read_equations, entries.need("equation", "")), ())
+        if not equations and (cuts or scope.variables.others or not scope.variables.transient):
+            return _Physics()  # the ends depend on the equation
+        finite = cut_off(document, scope, domain, equations)
+        outline = tuple(Axis(name, (Segment(start, end - start, 2),)) for name, (start, end) in finite.items())
+        axes = with_rings(entries, faults.attempt(partial(divided, entries, outline, "equation"), outline))
+        if picks_nodes(entries) and len(axes) > 1:
+            _refuse_lists(entries, (*SIDES[0], *SIDES[1], BOUNDARY))
+        stand_in = Formula("equation", "", ZERO)
+        ends = read_ends(entries, axes, equations or [Equation(stand_in, stand_in, stand_in)])
+    return _Physics(axes, None, equations, ends, cuts)
+
+
+def _refuse_lists(entries: Entries, names: Iterable[str]) -> None:
+    listed = [name for name in names if (entry := entries.get(name)) and isinstance(entry.value, list)]
+    entries.refuse(listed, "a list has a value for each node, and the file gives no grid. Add h or n.")
+
+
+def _read_profiles(entries: Entries, key: str, physics: _Physics) -> tuple[Profile, ...]:
+    """`initial`, `guess` or `exact`, for each unknown."""
+    variables, entry = entries.scope.variables, entries.get(key)
+    if key == "initial" and variables.transient and "equation" in entries:
+        entry = entries.need(key, '"sin(pi x)"')
+    if picks_nodes(entries):
+        _refuse_lists(entries, [key])
+    # An unknown with no time derivative follows the others, so its start is only a guess.
+    following = [name for name, each in zip(variables.unknowns, physics.equations, strict=False) if not each.capacity]
+    items = by_unknown(entry, dict.fromkeys({"guess": variables.unknowns, "initial": following}.get(key, ()), 0))
+    coordinates = set(variables.coordinates)
+    if key == "exact":
+        return tuple(Profile(each.formula(coordinates)) for each in items)
+    return tuple(
+        read_profile(each, physics.axes, coordinates)
+        for each in items
+        if physics.axes or not isinstance(each.value, list)
+    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from heatfd import limits
 from heatfd.arithmetic import Real
@@ -9,6 +10,7 @@ from heatfd.errors import shortened
 from heatfd.formula.exact import value_at
 from heatfd.formula.tree import ZERO, Formula, Node, choice, number, substitute, symbol
 from heatfd.problem.entry import Entries, Entry, MissingKeyError
+from heatfd.problem.faults import each_of
 from heatfd.problem.keys import section
 from heatfd.problem.model import Bound, Material, Melting, Profile
 
@@ -38,6 +40,7 @@ def bounded(entry: Entry, bounds: list[Bound], demand: str, lowest: float, highe
 def read_material(table: Entries, label: str) -> Material:
     transient = table.scope.variables.transient
     bounds: list[Bound] = []
+    table.check(key for key in MATERIAL_KEYS if key not in ("name", "phase"))
 
     def positive(key: str, example: str) -> Formula:
         return bounded(table.need(key, example), bounds, "above 0", JUST_ABOVE_ZERO)
@@ -84,8 +87,8 @@ def labelled_tables(entries: Entries, key: str, allowed: Sequence[str], example:
     if not 1 <= len(items) <= limits.DEFINITIONS:
         raise entry.fault(f"a body has from 1 to {limits.DEFINITIONS:,} {key}s.")
     tables = {}
-    for position, item in enumerate(items, start=1):
-        values = section(item.table(), allowed, f"{key} {position}")
+    sections = each_of(partial(section, item.table(), allowed, f"{key} {i}") for i, item in enumerate(items, start=1))
+    for position, values in enumerate(sections, start=1):
         name = name_in(Entries(values, entries.scope, f"{key} {position}: "))
         label = f"{key} {position}" + f" ({shortened(name, 40)})" * bool(name)
         tables[label] = Entries(values, entries.scope, f"{label}: ")

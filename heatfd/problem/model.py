@@ -10,6 +10,7 @@ from heatfd.arithmetic import Real
 from heatfd.formula.calculus import brackets_jump, derivative, is_linear
 from heatfd.formula.scope import Scope
 from heatfd.formula.tree import ZERO, Formula, Node
+from heatfd.formula.units import Units
 from heatfd.formula.variables import Variables
 from heatfd.problem.axis import Axis, Box, whole_box
 from heatfd.text.stamps import Stamps
@@ -199,6 +200,7 @@ class Source(NamedTuple):
 
     document: dict[str, Any]
     path: Path | None = None
+    units: Units = Units()
 
 
 class Options(NamedTuple):
@@ -240,6 +242,7 @@ class Problem(NamedTuple):
     source: Source
     warnings: tuple[str, ...] = ()
     owners: Mapping[str, tuple[str, ...]] = {}  # the unknown that each of the `ends` settles, if they pair off so
+    cuts: tuple[tuple[int, int], ...] = ()  # the axis and side of each end that stands for infinity
     stores_heat: bool = True  # if not, a transient problem's balance is that of its steady state
     origin: Stamps | None = None  # the moment that t = 0 stands for, if its logs have times
     picks_nodes: bool = False  # the file leaves the grid to heatfd; `axes` then only say where the body is

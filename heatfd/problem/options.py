@@ -1,10 +1,12 @@
 """The keys that steer a method."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from heatfd.arithmetic import Real
 from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.faults import each_of
 from heatfd.problem.model import CORNER_RULES, Options
 
 
@@ -32,4 +34,5 @@ _READERS: dict[str, Callable[[Entry], Any]] = {
 
 
 def read_options(entries: Entries) -> Options:
-    return Options(**{key: read(entry) for key, read in _READERS.items() if (entry := entries.get(key))})
+    readers = {key: partial(read, entry) for key, read in _READERS.items() if (entry := entries.get(key))}
+    return Options(**dict(zip(readers, each_of(readers.values()), strict=True)))

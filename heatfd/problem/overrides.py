@@ -11,7 +11,7 @@ from heatfd.errors import InputError, shortened
 from heatfd.formula.variables import spelt_out
 from heatfd.log import Log
 from heatfd.problem.entry import as_typed
-from heatfd.problem.keys import ALIASES, KEYS, folded, known, top_level
+from heatfd.problem.keys import ALIASES, KEYS, folded, not_a_key, top_level
 from heatfd.text.toml import Decimal, parse_value
 
 Setting: TypeAlias = tuple[str, Any]  # a path such as layer.2.thickness, and a value as TOML would give it
@@ -70,7 +70,11 @@ def places_of(document: dict[str, Any], path: str) -> list[tuple[dict[str, Any],
     """The tables that a path leads to, each with its own spelling of the last name. Blocks may share a name."""
     first, *rest = path.strip().split(".")
     _refuse_constant(document, first)
-    key = known(first)
+    if first == "constants" and rest[:1] and rest[0] in document and not top_level(rest[0]):
+        return [(document, rest[0])]
+    key = top_level(first) or first
+    if key not in KEYS and key not in document:
+        raise not_a_key(first)
     if not rest:
         return [(document, key)]
     same = spelt_out if key in _OWN_NAMES or key in ("initial", "guess", "exact") else folded

@@ -21,7 +21,7 @@ _SIDE_WORDS = {name: (axis, side) for axis, pair in enumerate(SIDES) for side, n
 
 def read_quantity(entry: Entry, problem: Problem) -> Quantity:
     with entry.blamed():
-        parser = _QuantityParser(entry.text(), problem)
+        parser = _QuantityParser(entry.spelt_out(), problem)
         return parser.result(entry, parser.quantity())
 
 
@@ -30,7 +30,7 @@ def read_stop_rule(entry: Entry, problem: Problem) -> StopRule:
     if squeezed(text) == "steady":
         return StopRule("steady", None)
     with entry.blamed():
-        parser = _QuantityParser(text, problem)
+        parser = _QuantityParser(entry.spelt_out(), problem)
         test = parser.result(entry, parser.test())
     if not test.formula.tree.symbols:
         raise entry.fault(f'write "steady", or a test on the solution, as in "{parser.example} <= 50".')
@@ -114,6 +114,8 @@ class _QuantityParser(Parser):
             raise InputError("heat_in is for equations of order 2.")
         if name not in surfaces:
             typed = self.tokens[min(self.index + 2, len(self.tokens) - 1)].text
+            if not surfaces:
+                raise InputError("a ring has no surface for heat to enter by.")
             raise InputError(
                 f"heat_in needs a surface, as in heat_in(left). {suggestion(typed, list(surfaces) or ['none'])}"
             )

@@ -20,7 +20,7 @@ _KEYS = ("heat_flux_in", "film", "resistance", "ambient", "emissivity", "surroun
 
 def temperature_unit(entries: Entries) -> str | None:
     entry = entries.get("temperature_unit")
-    return entry.word(list(TEMPERATURE_SCALES)) if entry else None
+    return entry.word(list(TEMPERATURE_SCALES)) if entry else entries.scope.units.scale
 
 
 def absolute_zero(surfaces: Iterable[Surface], unit: str | None) -> Real | None:
@@ -39,6 +39,8 @@ def read_surface(name: str, entry: Entry, unit: str | None, read_temperature: Ca
         try:
             return Surface(name, read_temperature(entry))
         except InputError as error:
+            if " = " in str(error).rpartition(". ")[2]:  # it shows the line to write already
+                raise
             raise InputError(
                 f'{error} A surface is a temperature, "insulated", or as in {{ film = 10, ambient = 20 }}.'
             ) from None
@@ -46,6 +48,7 @@ def read_surface(name: str, entry: Entry, unit: str | None, read_temperature: Ca
         raise entry.fault('it is empty. Give heat_flux_in, film and ambient, or write "insulated".')
     terms = Entries(section(entry.value, _KEYS, entry.key), entry.scope, f"{entry.key}.")
     bounds: list[Bound] = []
+    terms.check(_KEYS)
     flux, resistance = terms.get("heat_flux_in"), terms.get("resistance")
     if resistance and resistance.tree().equals(0) and len(entry.value) == 2:
         return Surface(name, read_temperature(terms.need("ambient", "20")))

@@ -13,9 +13,11 @@ from heatfd.arithmetic import ROUND_OFF, Array, floats, plain
 from heatfd.errors import InputError, counted
 from heatfd.formula.interpolation import interpolation
 from heatfd.formula.tree import Function
+from heatfd.formula.units import in_si, rescaled, scale_of, unit_factors
 from heatfd.log import Log
 from heatfd.problem.entry import Entries, Entry
 from heatfd.problem.keys import section
+from heatfd.problem.measures import unit_spelling
 from heatfd.text.data_file import DataFile, Series
 from heatfd.text.stamps import ORDERS, Stamps, is_stamp, read_stamps
 from heatfd.text.workbook import read_data
@@ -79,6 +81,7 @@ class Tables:
                 np.array([item.number() for item in column], object) for column in zip(*pairs, strict=True)
             )
             lines = np.arange(1, len(pairs) + 1)
+        arguments, results = _in_units(options, "against_unit", arguments), _in_units(options, "unit", results, name)
         _require_rising(options.get("file") or entry, floats(arguments), lines, "line" if series else "pair")
         between, repeats = options.get("between"), options.get("period")
         holds = between is not None and between.word(("linear", "hold")) == "hold"
@@ -105,6 +108,23 @@ def _options(entry: Entry) -> Entries:
         raise entry.fault('it needs either file = "log.csv" or points = [[0, 1], [100, 2]].')
     options.refuse(_OF_A_FILE * ("points" in options), "that is for a table read from a file. Remove it.")
     return options
+
+
+def _in_units(options: Entries, key: str, values: Array, name: str = "") -> Array:
+    """A column as the file's bare numbers go. With a `name`, its unit is that of the table."""
+    entry, scope = options.get(key), options.scope
+    if entry is None:
+        return values
+    factors = unit_factors(unit_spelling(entry.text()))
+    if not factors:
+        raise entry.fault('that is not a unit. Write it as in "°C", "min" or "W/(m K)".')
+    size, dimension = in_si(factors)
+    if name:
+        scope.dimensions[name] = dimension
+    if scale := scale_of(factors):
+        return np.asarray(rescaled(values, scale, scope.units.scale or scale))
+    size /= scope.units.degree ** dimension[3]
+    return np.asarray(values * (size if values.dtype == object else float(size)))
 
 
 def _column(entry: Entry | None) -> str | int | None:

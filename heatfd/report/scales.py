@@ -8,7 +8,7 @@ from heatfd.formula.units import Shown
 from heatfd.problem.model import Problem
 from heatfd.report.numbers import coordinate, labels
 
-_LENGTHS, _TIMES = ("h", "h_x", "h_y", "h_z", "h_r"), ("t", "k", "stop_time")
+_STEPS = ("h", "h_x", "h_y", "h_z", "h_r")
 
 
 class Scales:
@@ -17,11 +17,12 @@ class Scales:
         self._units: dict[str, Shown] = {}
         if problem.scope.units.used:
             units, variables = problem.scope.units, problem.variables
-            self._units = dict.fromkeys((*variables.space, *_LENGTHS), units.length or Shown("m", 1))
-            self._units |= dict.fromkeys(_TIMES, units.time or Shown("s", 1))
+            length, time = units.shown.get("length", Shown("m", 1)), units.shown.get("time", Shown("s", 1))
+            self._units = dict.fromkeys(variables.space, length) | dict.fromkeys(_STEPS, units.shown.get("h", length))
+            self._units |= {"t": time, "stop_time": time, "k": units.shown.get("k", time)}
             if units.scale:
                 degrees = Shown("K" if units.scale == "K" else f"°{units.scale}", 1)
-                self._units |= dict.fromkeys((variables.unknown, "reference"), degrees)
+                self._units |= dict.fromkeys((variables.unknown, "reference", "estimated_error"), degrees)
 
     def label(self, name: str) -> str:
         """As in "x (cm)"."""

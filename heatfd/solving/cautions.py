@@ -14,7 +14,7 @@ from heatfd.methods.method import Method, Steady
 from heatfd.problem.data import Timeline
 from heatfd.problem.model import Problem
 from heatfd.solving.missed_data import warn_of_missed_places, warn_of_missed_times
-from heatfd.solving.thin_layers import warn_of_thin_layer, warn_of_thin_skin
+from heatfd.solving.thin_layers import warn_of_near_cuts, warn_of_thin_layer, warn_of_thin_skin
 from heatfd.solving.wrong_signs import warn_of_wrong_signs
 from heatfd.stepping.clock import Clock
 from heatfd.stepping.spectrum import Spectrum, spectrum_of
@@ -66,6 +66,7 @@ class Cautions:
             warn_of_missed_times(self._problem, clock, float(clock.time(last)), self.log)
 
     def warn_after_run(self, last: int, u: Array) -> None:
+        warn_of_near_cuts(self._problem, self._start, u, self.log)
         if self._method.scheme.closed_form:
             return
         if self._problem.stop:

@@ -1,4 +1,4 @@
-"""Warnings for a solution that changes over less than one interval of the grid."""
+"""Warnings for a solution that changes over less than one interval of the grid, or beyond its end."""
 
 import math
 
@@ -73,3 +73,20 @@ def leaps_within(values: Array, intervals: Array, axis: Axis) -> Array:
         around[span.start : span.start + 2] = np.inf
     steep = steps[intervals] > 0.6 * np.ptp(floats(values)) + 1e-9 * largest(values)
     return np.asarray(intervals[steep & (np.maximum(around[intervals], around[intervals + 2]) < steps[intervals] / 10)])
+
+
+def warn_of_near_cuts(problem: Problem, start: Start, u: Array, log: Log) -> None:
+    """An infinite domain was cut off by an estimate, which a conductivity that grows can outrun."""
+    grid = start.balance.grid
+    change = floats(u - start.initial).reshape(grid.layout) if problem.cuts else u
+    for axis, side in problem.cuts:
+        nodes = floats(grid.nodes[axis])
+        near = np.abs(nodes - nodes[side]) <= np.ptp(nodes) / 16
+        near[-2 if side else 1] |= len(nodes) > 16
+        if largest(np.ptp(np.compress(near, change, -2 - axis), axis=-2 - axis)) > 1e-3 * max(
+            np.ptp(floats(u)), 1e-9 * largest(u)
+        ):
+            log.warn(
+                f"the solution has begun to change where the domain is cut off, at {problem.axes[axis].name} = "
+                f"{plain(nodes[side])}. Give a longer domain in place of inf."
+            )

@@ -23,10 +23,11 @@ class Decimal(str):
 
 
 def parse_toml(text: str, log: Log) -> dict[str, Any]:
-    lines = text.split("\n")
+    lines, faults = text.split("\n"), list[str]()
     for _ in range(max(2, _PARSING_BUDGET // (len(text) + 1))):
         try:
-            return _strict("\n".join(lines))
+            document = _strict("\n".join(lines))
+            break
         except tomli.TOMLDecodeError as error:
             index, reason = min(error.lineno, len(lines)) - 1, error.msg
         if not lines[index].strip() or "Unclosed" in reason or reason.startswith('Expected "\'"'):
@@ -34,10 +35,24 @@ def parse_toml(text: str, log: Log) -> dict[str, Any]:
         line = lines[index]
         mended = _mend(line) if len(line) < _LONGEST_MENDED_LINE else None
         if mended is None or mended == line:
-            raise InputError(f"line {index + 1} is not valid TOML: {shortened(line.strip())}\n{_advice(line, reason)}")
-        log.note(f"line {index + 1} is not quite TOML, and was read as: {shortened(mended.strip())}")
-        lines[index] = mended
-    raise InputError("too many lines are not quite TOML. Mend those that the notes show, and those like them.")
+            faults.append(f"line {index + 1} is not valid TOML: {shortened(line.strip())}\n{_advice(line, reason)}")
+            # Only past a whole line of its own is it safe to look for more.
+            if (
+                "=" not in line
+                or line.count("[") != line.count("]")
+                or line.count("{") != line.count("}")
+                or '"""' in line
+            ):
+                break
+            lines[index] = ""
+        else:
+            log.note(f"line {index + 1} is not quite TOML, and was read as: {shortened(mended.strip())}")
+            lines[index] = mended
+    else:
+        faults = faults or ["too many lines are not quite TOML. Mend those that the notes show, and those like them."]
+    if faults:
+        raise InputError("\n".join(faults[:12]))
+    return document
 
 
 def parse_value(text: str) -> Any:

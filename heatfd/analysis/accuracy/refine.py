@@ -88,7 +88,11 @@ class _Refinement:
             return share * ranges if request.accuracy is None else np.full(len(ranges), request.accuracy)
 
         selection, pilot = planned(
-            self._design, request, clock, lambda ranges: (tolerances(ranges) / ranges).min(), log
+            self._design,
+            request,
+            clock,
+            lambda ranges: max((tolerances(ranges) / ranges).min(), 100 * (aim.share or 0)),
+            log,
         )
         self._request, self._tolerance = request._replace(selection=selection), float(tolerances(pilot.ranges)[0])
         self._yardstick, self._run = Yardstick(pilot, request, tolerances(pilot.ranges)), pilot.run
@@ -221,7 +225,10 @@ class _Refinement:
                 estimate = min(estimate, 3 * max(first, second))
             row, column = divmod(int(np.argmax(change)), change.shape[1])
             errors[name] = _Error(
-                max(min(estimate, 30 * second + 30 * first), noise / 1000 * bool(allowed)), order, allowed, (rows[row], column)
+                max(min(estimate, 30 * second + 30 * first), noise / 1000 * bool(allowed)),
+                order,
+                allowed,
+                (rows[row], column),
             )
         return errors
 
