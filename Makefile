@@ -25,7 +25,8 @@ docs: .venv/test
 	$(BIN)/python -m tests.generated_docs
 
 .venv/core: pyproject.toml
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 10) and sys.exit("heatfd needs Python 3.10 or later, and this is %d.%d. Name a newer one, as in: make run PYTHON=python3.12" % sys.version_info[:2])'
+	@$(BIN)/python -c 'import pip, sys; sys.exit(sys.version_info < (3, 10))' 2>/dev/null || $(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install -q --disable-pip-version-check -e .
 	@touch $@
 

@@ -21,9 +21,10 @@ from heatfd.problem.loader import load_file, load_source, load_text
 from heatfd.problem.model import Problem, Source
 from heatfd.problem.overrides import Setting, as_toml
 from heatfd.problem.quantities import read_quantity
-from heatfd.report.document import Block, Text, as_text
+from heatfd.report.document import Block, Text
 from heatfd.report.html import as_fragment
 from heatfd.report.solution_table import SolutionTable
+from heatfd.report.text import as_text
 from heatfd.solving.sampling import Selection
 
 Given: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]

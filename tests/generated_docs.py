@@ -7,7 +7,7 @@ import click
 
 from heatfd.cli.main import heatfd, run
 from heatfd.report.catalogue import methods_report
-from heatfd.report.document import as_markdown
+from heatfd.report.markdown import as_markdown
 from tests.support import ROOT
 
 

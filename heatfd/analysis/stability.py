@@ -24,6 +24,7 @@ class Stability(NamedTuple):
     amplification: float
     oscillates: bool
     stable: bool
+    positive_limit: float | None  # the largest k at which no coefficient is negative, if the method has such a rule
 
     @property
     def verdict(self) -> str:
@@ -46,7 +47,25 @@ def stability_of(problem: Problem, method: Method, k: float, found: Sequence[Spe
     amplification = float(np.nanmax(np.abs(factors), initial=0))
     # A source may rightly make the solution grow, but a scheme that makes it grow much faster is not following it.
     outruns = amplification > 2 and math.log(amplification / 2) > k * max(spectrum.slowest for spectrum in found)
-    return Stability(method, limit, amplification, oscillates, not is_past(k, limit) and not outruns)
+    return Stability(
+        method,
+        limit,
+        amplification,
+        oscillates,
+        not is_past(k, limit) and not outruns,
+        _positive_limit(problem, method, found),
+    )
+
+
+def _positive_limit(problem: Problem, method: Method, found: Sequence[Spectrum]) -> float | None:
+    if method.scheme.explicit_share is None:
+        return None
+    if any(numbers.max(initial=0) > 2 + ROUND_OFF for spectrum in found for numbers in spectrum.peclet):
+        return 0.0
+    own = float(method.scheme.explicit_share(problem.options)) * max(
+        -spectrum.diagonal.min(initial=0) for spectrum in found
+    )
+    return 1 / own if own > 0 else math.inf
 
 
 def study_stability(problem: Problem, log: Log) -> StabilityStudy:

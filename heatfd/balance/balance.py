@@ -12,6 +12,7 @@ from heatfd.balance.faces import Face, Feed
 from heatfd.balance.storage import Storage, Store
 from heatfd.balance.terms import Contact, Term
 from heatfd.errors import HeatfdError, InputError
+from heatfd.formula.calculus import with_level_roots
 from heatfd.grid.grid import Grid
 from heatfd.linalg.matrix import Matrix, Pattern, Reach
 from heatfd.linalg.system import factored
@@ -146,7 +147,7 @@ class Balance:
         for term in self.terms:
             for difference in term.differences.values():
                 assert isinstance(difference, Divergence)
-                ahead = difference.conductances(term.fields(temperatures.reshape(self.grid.layout)), t)
+                _, ahead = difference.conductances(term.fields(temperatures.reshape(self.grid.layout)), t)
                 found[difference.line.axis].reshape(self.grid.layout)[term.rows] += ahead
         for contact in self.contents.contacts:
             found[0][contact.first] += contact.conductance
@@ -238,6 +239,35 @@ class Balance:
                 except HeatfdError:
                     continue
             raise fault from None
+
+    def verify_solved(self, u: Array, t: Value) -> None:
+        """`verify`, for a state whose rate is known to be finite. Only a table or a root can then hide a fault."""
+        if self._hides_faults:
+            return self.verify(u, t)
+        temperatures = self.temperatures(u)
+        try:
+            self.verify_bounds(temperatures, t)
+            for face in self._bounded_faces:
+                face.verify(temperatures, t, bounds_only=True)
+        except HeatfdError:
+            self.verify(u, t)
+
+    @cached_property
+    def _bounded_faces(self) -> list[Face]:
+        return [face for face in self.faces if face.has_bounds]
+
+    @cached_property
+    def _hides_faults(self) -> bool:
+        """In an iteration, a table stays level beyond its range, and so does a root below its foot."""
+        fluxes = (
+            each.flux for term in self.terms for each in term.differences.values() if isinstance(each, Divergence)
+        )
+        formulas = [
+            *(face.condition for face in self.faces),
+            *(term.formula for term in self.terms),
+            *(flux.field.formula for flux in fluxes),
+        ]
+        return any(tree.has_table or with_level_roots(tree, tree.symbols) is not tree for _, _, tree in formulas)
 
     def _verify(self, temperatures: Array, t: Value) -> None:
         for face in self.faces:

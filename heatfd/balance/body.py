@@ -44,14 +44,13 @@ class Region:
             )
             for axis in range(len(patch.lines))
         ]
+        pairs = enumerate(zip(self.fluxes, patch.lines, strict=True))
+        self.divergences = [Divergence(flux, line, _link_areas(patch, axis)) for axis, (flux, line) in pairs]
         self._rows = (*patch.index, 0)
 
     def terms(self) -> Iterator[Term]:
         patch, material, arithmetic = self.patch, self.material, self._grid.arithmetic
-        differences = {
-            f"@conducted {axis}": Divergence(flux, line, _link_areas(patch, axis))
-            for axis, (flux, line) in enumerate(zip(self.fluxes, patch.lines, strict=True))
-        }
+        differences = {f"@conducted {axis}": each for axis, each in enumerate(self.divergences)}
         conducted = material.conductivity.derived(total([symbol(name) for name in differences]))
         yield Term(
             CONDUCTED, conducted, Nodes(patch.index, patch.places), self._variables, arithmetic, None, differences
@@ -60,7 +59,7 @@ class Region:
             yield Term(GENERATED, *self._at_nodes(material.source), self._variables, arithmetic, patch.volumes)
         if self._sides and material.perimeter:
             entering = self._sides.condition.derived(-without(self._sides.condition.tree, {HEAT_IN}))
-            areas = patch.lines[0].volumes(_along(material.perimeter, self._grid))
+            areas = patch.lines[0].volumes(along(material.perimeter, self._grid))
             yield Term(SIDES_NAME, *self._at_nodes(entering), self._variables, arithmetic, areas)
 
     def _at_nodes(self, formula: Formula) -> tuple[Formula, Nodes]:
@@ -146,7 +145,7 @@ class Region:
 
 def patch_of(body: Body, box: Box, grid: Grid) -> Patch:
     if section := len(grid.axes) == 1 and body.material_in(box).area:
-        return grid.patch(box, [_along(section, grid)])
+        return grid.patch(box, [along(section, grid)])
     return grid.patch(box, [partial(pow, exp=body.power) if body.power else None])
 
 
@@ -158,7 +157,7 @@ def _link_areas(patch: Patch, axis: int) -> Value:
     return np.where(areas > 0, areas, patch.section(axis, line.middles) / 1000)
 
 
-def _along(formula: Formula, grid: Grid) -> Area:
+def along(formula: Formula, grid: Grid) -> Area:
     """A fin's area or perimeter, by position. It may fall to 0, and round-off may take it a hair below."""
     field, name = Field(formula, grid.arithmetic, level_roots=True), grid.axes[0].name
 

@@ -125,10 +125,10 @@ class Divergence:
         ends = (end for end in self._ends if end.side == side)
         return sum(self._scale(side) * end.field.trial(end.state(fields, t, flows)) for end in ends)
 
-    def conductances(self, fields: Fields, t: Value) -> Array:
-        """Of a material: from each node to the next."""
+    def conductances(self, fields: Fields, t: Value) -> tuple[Array, Array]:
+        """Of a material: from each node to the one behind it, and to the one ahead."""
         conductance = self.flux.conductivity(fields, t) / self.line.spacing
-        return self.line.around(conductance if self._areas is None else conductance * self._areas)[1]
+        return self.line.around(conductance if self._areas is None else conductance * self._areas)
 
     def _scale(self, side: int) -> Value:
         assert self._widths is not None

@@ -1,11 +1,13 @@
 """The condition on one face of a patch, solved for what the balance needs of it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from heatfd.arithmetic import Array, Value, finite_part
+from heatfd.arithmetic import FLOATS, Array, Value, finite_part
 from heatfd.balance.guards import Guard
 from heatfd.formula.calculus import derivative, without
+from heatfd.formula.closures import ArrayCompiler, Closure
 from heatfd.formula.field import Field
 from heatfd.formula.implicit import Implicit
 from heatfd.formula.tree import Formula, number, substitute, symbol
@@ -83,6 +85,7 @@ class Face:
         self.given = self.held and not self._reads
         self.varies = "t" in tree.symbols and variables.transient
         self.slope_varies = self.varies and any("t" in read.slope.symbols for read in self._reads)
+        self.has_bounds = bool(bounds)
         self.is_film = not self.held and [read.reach for read in self._reads] == [OWN]
 
     def _plain(self, values: Value) -> Value:
@@ -118,11 +121,21 @@ class Face:
             guard.check(values)
         return self._solved.checked(values, self._zero), self._reads[0].slope(values) if self._reads else self._zero
 
-    def verify(self, u: Array, t: Value) -> None:
+    def constants(self, times: Array) -> Array:
+        """The first of `terms`, at the end of a rod, for many times at once. It is NaN where it has no value."""
+        return FLOATS.full(times.shape, self._over_time({"t": times, **{read.name: 0.0 for read in self._reads}}))
+
+    @cached_property
+    def _over_time(self) -> Closure:
+        assert self._solved.explicit
+        return ArrayCompiler(self.places).compile(self._solved.explicit)
+
+    def verify(self, u: Array, t: Value, bounds_only: bool = False) -> None:
         values, start = self._point(u, t)
         for guard in self._guards:
             guard.check(values)
-        self._solved.checked(values, start)
+        if not bounds_only:
+            self._solved.checked(values, start)
 
 
 class Feed(NamedTuple):

@@ -11,12 +11,12 @@ from heatfd.cli.console import Console
 from heatfd.cli.output import Output
 from heatfd.errors import InputError
 from heatfd.methods import registry
-from heatfd.text.decode import read_text
+from heatfd.problem.faults import Faults
 
 
 @click.command()
 @options.file_argument()
-@options.file_argument("table")
+@click.argument("tables", metavar="TABLE...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
 @options.method
 @options.settings
 @options.formats()
@@ -25,34 +25,43 @@ from heatfd.text.decode import read_text
 def check(
     console: Console,
     file: str,
-    table: str,
+    tables: tuple[str, ...],
     method: str | None,
     settings: tuple[str, ...],
     output_format: str | None,
     path: str | None,
     digits: int | None,
 ) -> int:
-    """Mark a hand-worked table; exit 1 if it has a slip.
+    """Mark hand-worked tables; exit 1 if any has a slip.
 
-    TABLE has a row for each time and a column for each place, or a row for each node of a boundary value problem.
+    A TABLE has a row for each time and a column for each place, or a row for each node. A plate is laid out as it
+    lies, top row first.
 
     \b
     Example:
       heatfd check plate.toml mine.csv
     """
-    from heatfd.analysis.check import check
+    from heatfd.analysis.marking.check import check
     from heatfd.report.marking import MarkingReport
+    from heatfd.text.workbook import read_data
 
-    output = Output(path, output_format, console)
-    problem = options.open_problem(file, settings, console, output.path, also_read=[table])
-    if problem.picks_grid:
-        raise InputError("check needs the grid that the table was worked on. Give h and k, in the file or with --set.")
-    text = read_text(None if table == "-" else Path(table), limits.PROBLEM_BYTES, console.log)
-    marking = check(
-        problem, registry.choose(problem, method), text, "standard input" if table == "-" else table, console.log
-    )
-    output.write(MarkingReport(marking, digits))
-    return int(marking.count("slip") > 0)
+    output, log = Output(path, output_format, console), console.log
+    problem = options.open_problem(file, settings, console, output.path, tables)
+    chosen, markings, unread = registry.choose(problem, method), {}, list[InputError]()
+    for table in dict.fromkeys(tables):
+        name = "standard input" if table == "-" else table
+        try:
+            text = read_data(None if table == "-" else Path(table), limits.PROBLEM_BYTES, log)
+            markings[name] = check(problem, chosen, text, name, log)
+        except InputError as error:  # the rest of a class is still marked
+            unread.append(error)
+        log.progress((len(markings) + len(unread)) / len(tables))
+    if markings:
+        output.write(MarkingReport(markings, len(tables) > 1, digits))
+    with Faults() as faults:
+        for fault in unread:
+            faults.add(fault)
+    return int(any(marking.count("slip") for marking in markings.values()))
 
 
 @click.command()

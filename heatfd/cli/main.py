@@ -11,6 +11,7 @@ import numpy as np
 from heatfd.cli.analysis_commands import check, converge, stability
 from heatfd.cli.console import Console, prepare_streams
 from heatfd.cli.list_commands import examples, methods
+from heatfd.cli.output import is_closed_pipe
 from heatfd.cli.plot_command import plot
 from heatfd.cli.question_commands import find, fit, sweep
 from heatfd.cli.solve_commands import compare, explain, solve
@@ -27,7 +28,10 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:  # the reader has all it wants; click would call that a failure
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
+            # The reader has all it wants; click would call that a failure.
             _drop_standard_output()
             return 0
 

@@ -1,13 +1,16 @@
 """Where results go. A file is replaced only once all of its new content is safely written."""
 
+import errno
 import os
+import re
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from heatfd.cli.console import Console
+from heatfd.cli.console import Console, legible, width_of
 from heatfd.errors import HeatfdError, InputError
 from heatfd.report.formats import FORMATS, SUFFIXES, Prose, rendered
 
@@ -29,7 +32,7 @@ class Output:
             )
 
     def write(self, report: Prose) -> None:
-        self.write_text(rendered(report, self.format, self._console.log))
+        self.write_text(rendered(report, self.format, self._console.log, None if self.path else width_of(sys.stdout)))
 
     def write_text(self, pieces: Iterable[str]) -> None:
         if self.path:
@@ -41,7 +44,7 @@ class Output:
         for piece in pieces:
             if self._console.shows_progress and sys.stdout.isatty():
                 self._console.clear()
-            sys.stdout.write(piece)
+            sys.stdout.write(legible(piece, sys.stdout))
         sys.stdout.flush()
 
 
@@ -62,11 +65,30 @@ def check_destination(path: Path | None, inputs: Iterable[Path], reads_stdin: bo
         raise InputError(f"-o {path}: there is no folder {path.parent}. Make it, or choose another.")
 
 
+def is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports one as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL
+    )
+
+
+def _descriptor(path: Path) -> int | None:
+    """The stream of this process that a path stands for, as /dev/stdout does. The shell may be adding it to a log."""
+    if numbered := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,6})", path.as_posix()):
+        return int(numbered[1])
+    for descriptor in (1, 2):
+        with suppress(OSError, ValueError):
+            if os.path.samestat(path.stat(), stream := os.fstat(descriptor)) and stream.st_ino:
+                return descriptor
+    return None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe, which cannot be swapped
-            with path.open("wb") as file:
+        descriptor = _descriptor(path)
+        if descriptor is not None or (path.exists() and not path.is_file()):  # a stream, a device or a pipe
+            with path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))
@@ -76,14 +98,17 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         try:
             with draft.open("xb") as file:
                 yield file
+            if target.exists() and target.stat().st_nlink > 1:  # its other names must see the new content too
+                shutil.copyfile(draft, target)
+                return
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error) and not path.is_file() and path.exists():
+            raise
         raise HeatfdError(
             f"cannot write {path}: {error.strerror}. Any earlier file of that name is unchanged."
         ) from None

@@ -31,7 +31,7 @@ class Implicit:
         solved = isolate(formula.tree, target)
         if solved is None and arithmetic.exact:
             raise InputError(f"{formula.label} needs Newton's method, which is not exact. Leave out --fractions.")
-        self.formula, self._target, self._solved = formula, target, solved
+        self.formula, self._target, self.explicit = formula, target, solved
         self._arithmetic, self._fixed, self._unknowns = arithmetic, fixed, unknowns
         self._scalar = not any(np.ndim(value) for value in fixed.values())
         if solved:
@@ -48,8 +48,8 @@ class Implicit:
 
     def slope(self, name: str) -> Field:
         """How the target changes with another symbol."""
-        if self._solved:
-            return self._field(derivative(self._solved, name))
+        if self.explicit:
+            return self._field(derivative(self.explicit, name))
         return self._field(-derivative(self.formula.tree, name) / derivative(self.formula.tree, self._target))
 
     def trial(self, values: dict[str, Value], start: Value) -> Value:

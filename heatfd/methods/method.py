@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from heatfd.arithmetic import Array, Real, Value
 from heatfd.balance.balance import Balance
@@ -11,10 +11,7 @@ from heatfd.log import Log
 from heatfd.problem.model import Kind, Options, Problem
 from heatfd.stepping.clock import Clock
 from heatfd.stepping.spectrum import Spectrum
-from heatfd.stepping.stages import Stepper
-
-# From the times that a step starts and stops at, the level before and the level itself, to the next in a new array.
-Step: TypeAlias = Callable[[Value, Value, Array, Array], Array]
+from heatfd.stepping.stages import Step, Stepper
 
 VISIBLE, SLIGHT = 1e-4, 5e-3  # overshoots: the least that shows in a table, and one that passes at once
 TRANSIENT = (Kind.TRANSIENT, Kind.TRANSIENT_PLATE)
@@ -30,6 +27,8 @@ class Scheme(NamedTuple):
     caution: Callable[[Balance, Clock, Spectrum], str | None] = lambda balance, clock, spectrum: None
     # How far beyond the data, as a share of their range, its values may go before that is called ringing.
     overshoot: Callable[[Options], float] = lambda options: SLIGHT
+    # The weight of the old level's rate, if the books ask that it leave no coefficient negative.
+    explicit_share: Callable[[Options], float] | None = None
     parameters: Callable[[Options], dict[str, Real]] = lambda options: {}  # for the heading
     three_level: bool = False
     closed_form: bool = False  # it reaches any level without those before

@@ -59,8 +59,8 @@ def end_advice(text: str, key: str, variables: Variables) -> str | None:
         unknown, sign = variables.unknown, "" if key in ("left", "bottom") else "-"
         slope = variables.derivative(1, int(key in ("bottom", "top")) if len(variables.space) > 1 else 0)
         return (
-            f'a film needs its numbers. In an equation, write {key} = "{sign}K {slope} = H ({unknown} - 20)"; on layers '
-            f"and blocks, {key} = {{ film = 10, ambient = 20 }}"
+            f'a film needs its numbers. In an equation, write {key} = "{sign}K {slope} = H ({unknown} - 20)"; '
+            f"on layers and blocks, {key} = {{ film = 10, ambient = 20 }}"
         )
     if re.search(_GIVEN, words):
         value = re.search(r"-?\d+\.?\d*", words)

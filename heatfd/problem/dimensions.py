@@ -24,7 +24,7 @@ def dimension_of(tree: Node, scope: Scope) -> Dimension | None:
     if op == "number":
         if tree.name and tree.name not in CONSTANTS:
             return scope.dimensions.get(tree.name)
-        return NUMBER if tree.name or (tree.value % 1 == 0 and 0 < abs(tree.value) <= _PLAIN_FACTOR) else None
+        return NUMBER if tree.name or (tree.value % 1 == 0 and 0 < abs(float(tree.value)) <= _PLAIN_FACTOR) else None
     if op == "symbol":
         along = scope.variables.along(tree.name)
         if along is None:

@@ -37,7 +37,7 @@ def read_layers(entries: Entries) -> tuple[tuple[Axis, ...], Body]:
     unit, otherwise = temperature_unit(entries), Axis("", (Segment(1, 1, 2),))
     with Faults() as faults:
         readers = (partial(_read_layer, table, label, table is tables[-1]) for label, table in labelled.items())
-        materials = faults.attempt(partial(each_of, readers), [])
+        materials = faults.attempt(partial(each_of, readers), list[Material]())
         axis = faults.attempt(partial(_read_axis, entries, geometry, tables, materials), otherwise)
         sides = faults.attempt(partial(_read_sides, entries, geometry, tables, unit), None)
         solid = geometry * (geometry != "slab" and ("inner_radius" not in entries or not axis.ends[0]))

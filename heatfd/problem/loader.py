@@ -159,7 +159,8 @@ def _read(document: dict[str, Any], scope: Scope, definitions: Definitions, sour
         )
         faults.attempt(partial(keys.require_applicable, document, Kind.of(variables)), None)
         initial, guess, exact = (
-            faults.attempt(partial(_read_profiles, entries, key, physics), ()) for key in ("initial", "guess", "exact")
+            faults.attempt(partial(_read_profiles, entries, key, physics), tuple[Profile, ...]())
+            for key in ("initial", "guess", "exact")
         )
         nodes = math.prod(axis.size for axis in physics.axes)
         timing = read_timing(entries, nodes, len(variables.space) > 1) if variables.transient else Timing()
@@ -222,7 +223,7 @@ def _read_equations(document: dict[str, Any], scope: Scope, domain: Domain) -> _
         (axis, side) for axis, ends in enumerate(domain.values()) for side in (0, -1) if math.isinf(ends[side])
     )
     with Faults() as faults:
-        equations = faults.attempt(partial(read_equations, entries.need("equation", "")), ())
+        equations = faults.attempt(partial(read_equations, entries.need("equation", "")), tuple[Equation, ...]())
         if not equations and (cuts or scope.variables.others or not scope.variables.transient):
             return _Physics()  # the ends depend on the equation
         finite = cut_off(document, scope, domain, equations)

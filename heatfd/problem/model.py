@@ -103,6 +103,7 @@ class Surface(NamedTuple):
     flux: Node = ZERO
     film: Node = ZERO
     ambient: Node = ZERO
+    surroundings: Node = ZERO
     radiant_film: Node = ZERO  # the radiation, for each degree by which the surroundings are warmer
 
 
@@ -264,6 +265,11 @@ class Problem(NamedTuple):
     def picks_grid(self) -> bool:
         """Whether heatfd is to choose the nodes, or the levels, or both."""
         return self.picks_nodes or self.timing.automatic
+
+    @property
+    def ratio_name(self) -> str:
+        """Where r is a radius, the mesh ratio goes by its other name."""
+        return "Fo" if "r" in self.variables.space else "r"
 
     @property
     def surface_names(self) -> dict[str, list[str]]:

@@ -58,7 +58,7 @@ def _range(text: str) -> tuple[str, str, str] | None:
 
 
 def _split_off_ranges(document: dict[str, Any], equation: Entry) -> None:
-    parts, ranges = split_items(equation.value), []
+    parts, ranges = split_items(equation.value), list[tuple[str, str, str]]()
     while len(parts) > 1 and all(found := [_range(part) for part in _parts(parts[-1])]) and found:
         ranges, parts = [*filter(None, found), *ranges], parts[:-1]
     if ranges:

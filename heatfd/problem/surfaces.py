@@ -54,9 +54,9 @@ def read_surface(name: str, entry: Entry, unit: str | None, read_temperature: Ca
         return Surface(name, read_temperature(terms.need("ambient", "20")))
     given, (film, ambient) = property_formula(flux).tree if flux else ZERO, _convection(terms, bounds)
     radiates = "emissivity" in terms or "surroundings" in terms
-    radiated, radiant_film = _radiation(entry, terms, unit, bounds) if radiates else (ZERO, ZERO)
+    radiated, *radiant = _radiation(entry, terms, unit, bounds) if radiates else (ZERO, ZERO, ZERO)
     condition = entry.with_tree(symbol(HEAT_IN) - total([given, film * (ambient - symbol(UNKNOWN)), radiated]))
-    return Surface(name, condition, tuple(bounds), radiates, given, film, ambient, radiant_film)
+    return Surface(name, condition, tuple(bounds), radiates, given, film, ambient, *radiant)
 
 
 def _convection(terms: Entries, bounds: list[Bound]) -> tuple[Node, Node]:
@@ -71,8 +71,8 @@ def _convection(terms: Entries, bounds: list[Bound]) -> tuple[Node, Node]:
     return film, property_formula(terms.need("ambient", "20")).tree
 
 
-def _radiation(entry: Entry, terms: Entries, unit: str | None, bounds: list[Bound]) -> tuple[Node, Node]:
-    """The heat that enters, and the same for each degree of difference."""
+def _radiation(entry: Entry, terms: Entries, unit: str | None, bounds: list[Bound]) -> tuple[Node, Node, Node]:
+    """The heat that enters, the temperature of the surroundings, and the heat for each degree of difference."""
     emissivity = bounded(terms.need("emissivity", "0.8"), bounds, "from 0 to 1", 0, 1)
     if unit is None:
         raise entry.fault('radiation needs absolute temperatures. Add temperature_unit = "C", "K" or "F".')
@@ -87,4 +87,4 @@ def _radiation(entry: Entry, terms: Entries, unit: str | None, bounds: list[Boun
     far, own = ((each - number(zero)) * number(degree) for each in (surroundings.tree, symbol(UNKNOWN)))
     strength = emissivity.tree * number(STEFAN_BOLTZMANN, "sigma")
     for_each_degree = strength * number(degree) * (far + own) * (far**TWO + own**TWO)
-    return strength * (fourth_power(far) - fourth_power(own)), for_each_degree
+    return strength * (fourth_power(far) - fourth_power(own)), surroundings.tree, for_each_degree

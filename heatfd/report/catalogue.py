@@ -33,5 +33,5 @@ def examples_report(problems: Mapping[str, Problem]) -> Listing:
         Column("title", [problem.title for problem in problems.values()]),
     ]
     return Listing(
-        columns, below=[Text("Solve one by its name, or copy it to edit: heatfd examples plate -o mine.toml")]
+        columns, below=[Text("", "Solve one by its name, or copy it to edit: heatfd examples plate -o mine.toml")]
     )

@@ -1,17 +1,14 @@
-"""A report for people to read, as blocks, and its plain-text and Markdown forms."""
+"""A report for people to read, as blocks."""
 
 import re
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from tabulate import tabulate
-
-_WIDTH = 100
+OPEN, CLOSE = "\x02", "\x03"  # round mathematics within a text; no user's text holds them
 
 
 class Title(NamedTuple):
-    """The problem's title, which may be empty, and the line under it."""
+    """The problem's title, which may be empty, and the line under it, whose parts are three spaces apart."""
 
     text: str
     detail: str
@@ -22,7 +19,10 @@ class Heading(NamedTuple):
 
 
 class Text(NamedTuple):
+    """The `hint` is about the command line, and so is left out of anything that is handed on."""
+
     text: str
+    hint: str = ""
 
 
 class Maths(NamedTuple):
@@ -47,45 +47,10 @@ class Table(NamedTuple):
 Block: TypeAlias = Title | Heading | Text | Maths | Table
 
 
-def _tabulated(table: Table, style: str) -> str:
-    alignment = table.alignment if table.rows else None
-    text = tabulate(table.rows, table.headers, style, disable_numparse=True, colalign=alignment)
-    return "\n".join(line.rstrip() for line in text.split("\n"))
+def inline(maths: str) -> str:
+    return f"{OPEN}{maths}{CLOSE}"
 
 
-def as_text(blocks: Sequence[Block]) -> str:
-    def written(block: Block) -> str:
-        if isinstance(block, Title):
-            return "\n".join(filter(None, block))
-        if isinstance(block, Heading):
-            return f"{block.text}\n{'=' * len(block.text)}"
-        if isinstance(block, Text):
-            return textwrap.fill(block.text, _WIDTH, break_on_hyphens=False, break_long_words=False)
-        if isinstance(block, Maths):
-            return "\n".join(f"    {line}".rstrip() for line in block.lines)
-        return _tabulated(block, "simple")
-
-    return "\n\n".join(map(written, blocks)) + "\n"
-
-
-def _escaped(text: str) -> str:
-    text = re.sub(r"([\\`*_\[\]|#$~!])", r"\\\1", text)
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def as_markdown(blocks: Sequence[Block]) -> str:
-    def written(block: Block) -> str:
-        if isinstance(block, Title):
-            detail = _escaped(block.detail.replace("   ", ", "))
-            return f"# {_escaped(block.text)}\n\n{detail}" if block.text else detail
-        if isinstance(block, Heading):
-            return f"## {_escaped(block.text)}"
-        if isinstance(block, Text):
-            return _escaped(block.text)
-        if isinstance(block, Maths):
-            # Indented rather than fenced, so that no text inside can end the block.
-            return as_text([block]).rstrip()
-        rows = [[_escaped(cell) for cell in row] for row in block.rows]
-        return _tabulated(Table([_escaped(cell) for cell in block.headers], rows, block.left), "pipe")
-
-    return "\n\n".join(map(written, blocks)) + "\n"
+def with_inline(text: str, prose: Callable[[str], str], maths: Callable[[str], str]) -> str:
+    """Each part of a text, written out in its own way."""
+    return "".join((maths if i % 2 else prose)(part) for i, part in enumerate(re.split(f"[{OPEN}{CLOSE}]", text)))

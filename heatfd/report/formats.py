@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from heatfd.log import Log
-from heatfd.report.document import Block, as_markdown, as_text
+from heatfd.report.document import Block
+from heatfd.report.numbers import BETWEEN
+from heatfd.report.text import as_text
 
 FORMATS = ("table", "csv", "tsv", "json", "markdown", "latex", "html")
 SUFFIXES = {
@@ -54,23 +56,23 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
-def rendered(report: Prose, output_format: str, log: Log) -> Iterator[str]:
-    """The output in pieces, so that CSV can be written as it is computed."""
+def rendered(report: Prose, output_format: str, log: Log, width: int | None = None) -> Iterator[str]:
+    """The output in pieces, so that CSV can be written as it is computed. `width` is the terminal's."""
     if output_format in ("csv", "tsv"):
         assert isinstance(report, Report)
-        join = ("," if output_format == "csv" else "\t").join
         for batch in report.records():
-            yield "\n".join(map(join, batch)) + "\n"
+            text = "\n".join(map(BETWEEN.join, batch)) + "\n"
+            yield text.replace(BETWEEN, ",") if output_format == "csv" else text
     elif output_format == "json":
         import json
 
         assert isinstance(report, Report)
         yield json.dumps({**report.data(), "warnings": log.warnings, "notes": log.notes}, allow_nan=False) + "\n"
     else:
-        yield _for_reading(report.blocks(), output_format, report.standalone)
+        yield _for_reading(report.blocks(), output_format, report.standalone, width)
 
 
-def _for_reading(blocks: Sequence[Block], output_format: str, standalone: bool) -> str:
+def _for_reading(blocks: Sequence[Block], output_format: str, standalone: bool, width: int | None) -> str:
     if output_format == "latex":
         from heatfd.report.latex import as_latex
 
@@ -79,4 +81,8 @@ def _for_reading(blocks: Sequence[Block], output_format: str, standalone: bool) 
         from heatfd.report.html import as_page
 
         return as_page(blocks)
-    return as_markdown(blocks) if output_format == "markdown" else as_text(blocks)
+    if output_format == "markdown":
+        from heatfd.report.markdown import as_markdown
+
+        return as_markdown(blocks)
+    return as_text(blocks, width)

@@ -20,14 +20,8 @@ def spread(count: int, at_most: int | None) -> Array:
 
 
 def thinning_notice(what: Sequence[str]) -> list[Text]:
-    if not what:
-        return []
-    return [
-        Text(
-            f"Thinned: not every {' or '.join(what)} is shown. See all with --format csv, or pick with --every, "
-            "--times or --at."
-        )
-    ]
+    hint = "See all with --format csv, or pick with --every, --times or --at."
+    return [Text(f"Thinned: not every {' or '.join(what)} is shown.", hint)] if what else []
 
 
 def slices(

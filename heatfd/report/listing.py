@@ -16,6 +16,7 @@ class Column(NamedTuple):
     shown: Sequence[str] | None = None
     header: str | None = None
     rounds: bool = False  # whether --digits applies
+    in_csv: bool = True
     verbatim: bool = False  # text known to be a number, kept as typed
 
 
@@ -46,8 +47,9 @@ class Listing(Report):
         return fixed(value, self._digits)[0] if column.rounds and self._digits is not None else coordinate(value)
 
     def records(self) -> Iterator[Rows]:
-        yield [[text_cell(column.name) for column in self.columns]]
-        yield zip(*([self._cell(column, value) for value in column.values] for column in self.columns), strict=True)
+        columns = [column for column in self.columns if column.in_csv]
+        yield [[text_cell(column.name) for column in columns]]
+        yield zip(*([self._cell(column, value) for value in column.values] for column in columns), strict=True)
 
     def data(self) -> dict[str, Any]:
         return {**self._facts, **{column.name: list(column.values) for column in self.columns}}

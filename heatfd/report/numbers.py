@@ -6,12 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from heatfd.arithmetic import Array, Real, Value, floats, largest, plain, tidy
+from heatfd.arithmetic import Array, Real, Value, all_finite, floats, largest, plain, tidy
 
 DECIMALS = 4
 _TINY = 5e-3  # below this, four decimals keep fewer than two figures
 _HUGE = 1e9
-_BULK = 500  # values in one row or column
+BETWEEN = "\t"  # the cells of a record, until its format is known; no cell holds one
+_BULK = 24  # values in one row or column; fewer do not repay importing orjson
 _NOISE = 1e-13  # of a row's largest value
 
 
@@ -66,15 +67,20 @@ def in_full(values: Array, digits: int | None) -> Iterable[str]:
         return ["" if is_blank else next(known) for is_blank in blank]
     if digits is not None:
         return fixed(values, digits)
-    values = values.ravel() + 0.0
-    numbers = values.tolist()
-    if len(numbers) < _BULK:
-        return map(repr, numbers)
-    # Seventeen figures read back as exactly as the shortest form does, and are a third quicker to write.
-    texts = ("%.17g " * len(numbers) % tuple(numbers)).split()
-    for i in np.flatnonzero(values.round(8) == values).tolist():
-        texts[i] = repr(numbers[i])
-    return texts
+    return run_of(values, digits).split(BETWEEN)
+
+
+def run_of(values: Array, digits: int | None) -> str:
+    """`in_full`, as one text with `BETWEEN` between the numbers: each in the shortest form that reads back exactly."""
+    if values.dtype == object or digits is not None or not all_finite(values):
+        return BETWEEN.join(
+            in_full(values, digits) if not np.isinf(floats(values)).any() else map(repr, values.ravel().tolist())
+        )
+    if values.size < _BULK:
+        return BETWEEN.join(map(repr, (values.ravel() + 0.0).tolist()))
+    import orjson
+
+    return orjson.dumps(values.ravel() + 0.0, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode().replace(",", BETWEEN)
 
 
 def coordinate(value: Real) -> str:

@@ -13,7 +13,7 @@ _STEPS = ("h", "h_x", "h_y", "h_z", "h_r")
 
 class Scales:
     def __init__(self, problem: Problem) -> None:
-        self._is_radial = "r" in problem.variables.space
+        self._ratio_name = problem.ratio_name
         self._units: dict[str, Shown] = {}
         if problem.scope.units.used:
             units, variables = problem.scope.units, problem.variables
@@ -52,15 +52,13 @@ class Scales:
         self, label: str, parameters: Mapping[str, Real | int], exact: bool = False, remarks: Mapping[str, str] = {}
     ) -> str:
         """The line under a title: the method, and its parameters."""
-        # Where r is a radius, the mesh ratio goes by its other name.
-        names = {"r": "Fo"} if self._is_radial else {}
 
         def fact(name: str, value: Real | int) -> str:
             value, unit = (value, "") if name == "r" else (self.shown(name, value), self.unit(name))
             text = plain(value, 2) if name in ("residual", "change", "estimated_error") else plain(value)
             text = f"{value:,}" if name in ("nodes", "steps") else text
             text = coordinate(value) if exact and isinstance(value, Fraction) else text
-            spelt = name.replace("_", " ") if len(name) > 6 else names.get(name, name)
+            spelt = name.replace("_", " ") if len(name) > 6 else self._ratio_name if name == "r" else name
             return f"{spelt} = {text}{unit}{remarks.get(name, '')}"
 
         return "   ".join([label, *(fact(name, value) for name, value in parameters.items())])

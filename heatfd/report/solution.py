@@ -13,7 +13,7 @@ from heatfd.arithmetic import Array, native
 from heatfd.report.document import Block
 from heatfd.report.formats import Report, Rows, text_cell
 from heatfd.report.heat import heat_data
-from heatfd.report.numbers import coordinate, in_full, json_ready
+from heatfd.report.numbers import coordinate, in_full, json_ready, run_of
 from heatfd.report.solution_table import SolutionTable
 from heatfd.solving.places import Points
 from heatfd.solving.sampling import Frame
@@ -65,7 +65,7 @@ class SolutionReport(Report):
         ):
             yield [["t", *map(coordinate, coordinates[0].tolist()), *first.totals]]
             for frame in chain([first], frames):
-                yield [chain([coordinate(frame.time)], in_full(frame.values, self._digits), self._totals(frame))]
+                yield [[coordinate(frame.time), run_of(frame.values, self._digits), *self._totals(frame)]]
             return
         names = ["t"] * variables.transient + [*variables.space, *variables.unknowns, *first.columns, *first.totals]
         yield [map(text_cell, names)]

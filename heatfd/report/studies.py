@@ -33,15 +33,27 @@ def convergence_report(study: Study, digits: int | None) -> Listing:
     problem = study.problem
     h, k, errors, orders, values, extrapolated = zip(*study.rungs, strict=True)
     steps = [("h", h), ("k", k)] if problem.variables.transient else [("h", h)]
-    place = ", ".join(map(plain, study.place))
+    scales = Scales(problem)
+    place = ", ".join(
+        plain(scales.shown(name, at)) + scales.unit(name)
+        for name, at in zip(problem.variables.space, study.place, strict=True)
+    )
     columns = [
-        *(Column(name, [float(size) for size in sizes], [plain(size) for size in sizes]) for name, sizes in steps),
+        *(
+            Column(
+                name,
+                [float(size) for size in sizes],
+                [plain(scales.shown(name, size)) for size in sizes],
+                scales.label(name),
+            )
+            for name, sizes in steps
+        ),
         Column("error", errors, [f"{error:.3e}" for error in errors], rounds=True),
         Column("order", orders, ["" if order is None else f"{order:.2f}" for order in orders], rounds=True),
         Column("value", values, _values(values, digits), f"{study.unknown}({place})", rounds=True),
         Column("extrapolated", extrapolated, _values(extrapolated, digits), rounds=True),
     ]
-    when = f" at t = {plain(study.time)}" if problem.variables.transient else ""
+    when = f" at {scales.headings('t', [study.time])[0]}" if problem.variables.transient else ""
     basis = (
         f"against the {study.reference} solution"
         if study.reference
@@ -65,16 +77,36 @@ def stability_report(study: StabilityStudy, digits: int | None) -> Listing:
     problem, clock, found = study
     per_step = float(clock.r / clock.step_size)
 
-    def limit_column(name: str, scale: float) -> Column:
-        limits = [each.limit * scale if math.isfinite(each.limit) else None for each in found]
-        shown = ["no limit" if limit is None else rounded_down(limit) if limit else "never stable" for limit in limits]
-        return Column(f"largest_{name}", limits, shown, f"largest {name}")
+    scales = Scales(problem)
+
+    def limit_column(name: str, header: str, limits: list[float | None], shown_scale: float, at_zero: str) -> Column:
+        shown = [
+            ""
+            if limit is None
+            else "no limit"
+            if limit == math.inf
+            else rounded_down(limit / shown_scale)
+            if limit
+            else at_zero
+            for limit in limits
+        ]
+        return Column(name, [None if limit == math.inf else limit for limit in limits], shown, header)
 
     factors = [min(each.amplification, 1e308) for each in found]
+    ratios: list[float | None] = [each.limit * per_step if each.limit < math.inf else math.inf for each in found]
     columns = [
         Column("method", [each.method.name for each in found]),
-        limit_column("k", 1),
-        limit_column("r", per_step),
+        limit_column(
+            "largest_k",
+            f"largest {scales.label('k')}",
+            [each.limit for each in found],
+            scales.size("k"),
+            "never stable",
+        ),
+        limit_column("largest_r", f"largest {problem.ratio_name}", ratios, 1, "never stable"),
+        limit_column(
+            "largest_positive_k", "books' k", [each.positive_limit for each in found], scales.size("k"), "none"
+        )._replace(in_csv=False),
         Column("amplification", factors, readable(np.array(factors), digits), rounds=True),
         Column(
             "oscillates",
@@ -85,7 +117,8 @@ def stability_report(study: StabilityStudy, digits: int | None) -> Listing:
         Column("verdict", [each.verdict for each in found], header="at this k"),
     ]
     explanation = (
-        "Amplification is the largest factor by which one step multiplies any mode. "
+        "The books' k is the largest at which no coefficient is negative. Amplification is the largest factor by "
+        "which one step multiplies any mode. "
         "A method can oscillate if some mode changes sign from step to step."
     )
     facts = {"title": problem.title, "parameters": native(step_sizes(problem, clock))}

@@ -86,6 +86,7 @@ class Cautions:
         when = f"by t = {plain(t)}, " if t else ""
         (balance, _, clock), method, log = self._start, self._method, self.log
         k, limit = float(clock.k), self._limit(spectrum)
+        ratio = self._problem.ratio_name
         if limit == 0:
             log.warn(
                 f"{method.name} is unstable for every r: errors grow at each step. Use dufort-frankel or "
@@ -94,9 +95,10 @@ class Cautions:
             )
         elif is_past(k, limit):
             log.warn(
-                f"{when}k = {plain(k)} (r = {plain(clock.r)}) is past the stability limit of {method.name} on this "
+                f"{when}k = {plain(k)} ({ratio} = {plain(clock.r)}) is past the stability limit of {method.name} "
+                "on this "
                 f"problem, so errors can grow at each step. The largest safe k is {rounded_down(limit)} "
-                f"(r = {rounded_down(float(clock.r) * limit / k)}); an implicit method has no limit.",
+                f"({ratio} = {rounded_down(float(clock.r) * limit / k)}); an implicit method has no limit.",
                 topic="stability",
             )
         if caution := method.scheme.caution(balance, clock, spectrum):

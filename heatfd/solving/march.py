@@ -12,20 +12,24 @@ from heatfd.balance.balance import Balance
 from heatfd.errors import HeatfdError, InputError, NumericalError
 from heatfd.log import Log
 from heatfd.methods import registry
-from heatfd.methods.method import Method, Step
+from heatfd.methods.method import Method
+from heatfd.methods.transient.adi import ADI
 from heatfd.problem.model import Problem
 from heatfd.solving.cautions import Cautions
 from heatfd.solving.ringing import RangeWatcher
 from heatfd.solving.stopping import Stopper
 from heatfd.solving.watchers import NonlinearWatcher, Watcher
 from heatfd.stepping.clock import Clock
+from heatfd.stepping.leaps import FEW_NODES, ChebyshevLeap, DenseLeap, Leaper
 from heatfd.stepping.linear import LinearStepper
-from heatfd.stepping.stages import StepFailedError, Stepper
+from heatfd.stepping.stages import Step, StepFailedError, Stepper
 from heatfd.stepping.start import Start
 
 # Overflow and progress are looked at once in so many node updates; a look costs as much as an explicit step.
 _BLOCK = 500_000
 _LONGEST_BLOCK = 500
+_LONG = 400  # steps; a shorter run is not leapt over
+_BETWEEN_LEAPS = 100
 _RETRIES = 16  # shorter steps, to see whether a failure comes of the length of one
 
 
@@ -54,14 +58,56 @@ class March:
             self._watchers.append(self._watch_growth)
         if not self.balance.linear:
             self._watchers.append(NonlinearWatcher(problem, method, start, cautions))
-        if RangeWatcher.is_needed(problem, method, start, cautions, log):
-            self._watchers.append(RangeWatcher(problem, method, start, log))
+        needed = RangeWatcher.is_needed(problem, method, start, cautions, log)
+        self._range = RangeWatcher(problem, method, start, log) if needed else None
+        self._watchers += filter(None, [self._range])
         retakes = problem.timing.corners and not method.scheme.three_level
         self.stopper = Stopper(problem, start, self._partway if retakes else None, log) if problem.stop else None
         if self.stopper:
             self._watchers.append(self.stopper)
             if self.stopper(0, self.values, self.values):
                 self.last = 0
+        self._leaper = self._chosen_leaper()
+
+    def _chosen_leaper(self) -> Leaper | None:
+        """There is one only for a long run of equal, stable, linear steps, of which nothing needs to see each."""
+        balance, clock, stepper, scheme = self.balance, self.clock, self.stepper, self._method.scheme
+        if clock.steps < _LONG or not isinstance(stepper, LinearStepper) or scheme.three_level or scheme.closed_form:
+            return None
+        if self._log.trace or self.stopper or balance.arithmetic.exact or self._problem.timing.corners:
+            return None
+        if stepper.rows_vary or stepper.films or balance.source_varies or self._log.has_warned("stability"):
+            return None
+        (spectrum,) = self.cautions.spectra
+        if spectrum.growth_bound > spectrum.noise:
+            return None
+        plain_ends = stepper.all_given and not any(face.has_bounds for face in balance.faces)
+        if (
+            len(balance.grid.axes) == 1
+            and balance.grid.size <= FEW_NODES
+            and plain_ends
+            and clock.steps > 10 * balance.grid.size
+        ):
+            return DenseLeap(balance, clock, lambda probe: scheme.start(self._problem, probe, clock.k))
+        # Convection, coupled unknowns and ADI's two halves can each make the spectrum complex.
+        if balance.varies or balance.contents.convects or balance.grid.unknowns > 1 or self._method is ADI:
+            return None
+        return ChebyshevLeap(self._steps(clock.k)[1], clock, self._log.progress)
+
+    def _leap(self, target: int) -> bool:
+        """Whether it went on. If not, stepping will, and will name any fault at its own level."""
+        is_watched = self._range is not None and self.level < self._range.last
+        # The first level need not meet its end conditions, and only a dense leap shows the levels that it passes.
+        if not self._leaper or not self.level or (is_watched and not isinstance(self._leaper, DenseLeap)):
+            return False
+        count, rows = self._leaper.over(self.level, self.values, target) or (0, self.values[None])
+        if not all_finite(rows[-1]):
+            self._leaper = None
+            return False
+        if count and self._range:
+            self._range.scan(self.level + count - len(rows), rows)
+        self.level, self.values = self.level + count, rows[-1].copy()
+        return count > 0
 
     def _steps_of(self, k: Value) -> tuple[Step, Step]:
         """The first of a run of steps of one size, and the rest. A three-level method needs another to start it."""
@@ -99,10 +145,14 @@ class March:
             self.level = max(self.level, min(target, self.last) - 1)
         with np.errstate(all="ignore"):
             while self.level < min(target, self.last):
-                saved = self.level, self._previous, self.values
-                self._run(min(target, self.last, self.level + self._block))
-                if not all_finite(self.values):
-                    raise self._overflow(*saved)
+                if not self._leap(min(target, self.last)):
+                    saved, block = (
+                        (self.level, self._previous, self.values),
+                        _BETWEEN_LEAPS if self._leaper else self._block,
+                    )
+                    self._run(min(target, self.last, self.level + min(block, self._block)))
+                    if not all_finite(self.values):
+                        raise self._overflow(*saved)
                 self._log.progress(self.level / self.last)
                 if self.level == self.last:
                     self.cautions.warn_after_run(self.last, self.values)

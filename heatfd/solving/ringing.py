@@ -60,6 +60,12 @@ class RangeWatcher:
                 self._judge(level, u, 1, float(highest))
         return False
 
+    def scan(self, level: int, rows: Array) -> None:
+        """Look at the levels after this one, a row each."""
+        if level < self.last and (rows.min() < self._bounds[-1] or rows.max() > self._bounds[1]):
+            for count, u in enumerate(rows, start=level + 1):
+                self(count, u, u)
+
     def _slack(self, extreme: float) -> float:
         return self._tolerated * (self._bounds[1] - self._bounds[-1]) + 1e-9 * abs(extreme)
 

@@ -38,7 +38,7 @@ class NonlinearWatcher:
         if not all_finite(u):
             return False
         balance, t = self._balance, self._clock.time(level)
-        balance.verify(u, t)
+        (balance.verify_solved if level < self._clock.steps else balance.verify)(u, t)
         if self._judges and level < self._clock.steps and self._is_due(level, u):
             self._judged = u
             self._cautions.warn_of(spectrum_of(balance, u, t), u, t)

@@ -1,12 +1,13 @@
 """Stages of a linear problem, with everything that stays the same kept from step to step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 
 from heatfd.arithmetic import Array, Value
 from heatfd.balance.balance import Balance
+from heatfd.balance.faces import Face
 from heatfd.linalg.line_system import LineSystem, Trace
 from heatfd.linalg.matrix import Matrix
 from heatfd.linalg.system import System, factored
@@ -19,8 +20,15 @@ class LinearStepper(Stepper):
     On a rod, a film that varies in time is kept out of the rows, so that they still need factoring only once.
     """
 
-    def __init__(self, balance: Balance, steps: int, sizes: int, trace: Trace) -> None:
-        """`sizes` is how many different steps the run has."""
+    def __init__(
+        self,
+        balance: Balance,
+        steps: int,
+        sizes: int,
+        trace: Trace,
+        stand_ins: Mapping[Face, Callable[[Value], tuple[Value, Value]]] = {},
+    ) -> None:
+        """`sizes` is how many different steps the run has. `stand_ins` take the place of some faces' `terms`."""
         super().__init__(balance, steps, None, None, trace)
         self._sizes = sizes
         varying = [face for face in balance.faces if face.slope_varies]
@@ -30,11 +38,11 @@ class LinearStepper(Stepper):
         zero = balance.zero
         self._rows = by_time(partial(balance.linear_rows, without=self.films), self.rows_vary, zero)
         self._source = by_time(self._nonzero_source, balance.source_varies, zero)
-        self._terms = {face: by_time(face.terms, face.varies, zero) for face in balance.faces}
+        self._terms = {face: by_time(stand_ins.get(face, face.terms), face.varies, zero) for face in balance.faces}
         self._feeds = by_time(self._feeding, balance.rows_vary, zero)
         self._matrix = by_time(self._with_films, self.rows_vary or bool(self.films), zero)
         self._hold = self._holder()
-        self._all_given = not balance.massless and all(face.given for face in balance.held_faces)
+        self.all_given = not balance.massless and all(face.given for face in balance.held_faces)
 
     def _nonzero_source(self, t: Value) -> Array | None:
         source = self.balance.source(t)
@@ -88,7 +96,7 @@ class LinearStepper(Stepper):
         return rate
 
     def impose(self, u: Array, t: Value) -> None:
-        (self._hold if self._all_given else self.balance.impose)(u, t)
+        (self._hold if self.all_given else self.balance.impose)(u, t)
 
     def unrecorded_stage(self, explicit: Value, implicit: Value) -> Stage:
         balance, feeds, hold, massless = self.balance, self._feeds, self._hold, self.balance.massless
@@ -115,7 +123,7 @@ class LinearStepper(Stepper):
             hold(v, stop)
             if backward:
                 return backward(v, stop)
-            if not self._all_given:
+            if not self.all_given:
                 balance.impose(v, stop)
             return v
 

@@ -2,22 +2,28 @@
 sees them.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 from heatfd.arithmetic import Array, Value, all_finite
 from heatfd.balance.balance import Balance, Rate
 from heatfd.errors import InputError, NumericalError
+from heatfd.linalg.chord import Chord
 from heatfd.linalg.line_system import Trace
 from heatfd.linalg.matrix import Matrix
 from heatfd.linalg.newton import Equations, NoConvergenceError, newton, restrained_newton
 
 _Result = TypeVar("_Result")
 _Key = TypeVar("_Key")
+
+
+# From the times that a step starts and stops at, the level before and the level itself, to the next in a new array.
+Step: TypeAlias = Callable[[Value, Value, Array, Array], Array]
 
 
 class Stage(Protocol):
@@ -62,6 +68,13 @@ def by_time(compute: Callable[[_Key], _Result], varies: bool, any_time: _Key) ->
     return lambda t: result
 
 
+def _next_of(changes: Sequence[Array]) -> Array:
+    """The next in a row of one to three, by extrapolation."""
+    if len(changes) == 3:
+        return np.asarray(3 * (changes[2] - changes[1]) + changes[0])
+    return np.asarray(2 * changes[-1] - changes[0])
+
+
 class Stepper:
     """Makes stages for any balance, solving each implicit one by Newton's method. `steps` is how many the run takes."""
 
@@ -70,6 +83,7 @@ class Stepper:
     ) -> None:
         self.balance, self.steps, self.trace = balance, steps, trace
         self._tolerance, self._max_iterations = tolerance, max_iterations
+        self._held = np.flatnonzero(balance.held)
 
     def rate(self, u: Array, t: Value) -> Array:
         rate = self.balance.rate(u, t)
@@ -104,6 +118,10 @@ class Stepper:
                 "Leave out --fractions."
             )
 
+        # The working shows the textbook's iteration, and a file's own limits are for that too.
+        is_plain = not (self.trace or self._tolerance or self._max_iterations or balance.has_poles)
+        chord, changes = Chord(self.steps), deque[Array](maxlen=3)
+
         def advance(u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array:
             known: Array = explicit * self.rate(u, start) if explicit else 0 * u
             if extra is not None:
@@ -111,7 +129,13 @@ class Stepper:
             if not implicit and not balance.storage.varies:
                 return self.gained(u, known, stop, stop)
             middle = weighted_time(start, stop, explicit, implicit)
-            v = self._solve(balance.rate, u, known, implicit, middle, stop)
+            v = None
+            if is_plain and changes and not balance.storage.peaked:
+                v = chord.root(self._equations(balance.rate, u, known, implicit, middle, stop), u + _next_of(changes))
+            if v is None:
+                changes.clear()
+                v = self._solve(balance.rate, u, known, implicit, middle, stop)
+            changes.append(v - u)
             if balance.is_past_pole(v, u, stop):
                 with suppress(NumericalError):  # then it is no true pole, as in sin(u)/u
                     return self._solve(balance.fenced_rate(u), u, known, implicit, middle, stop)
@@ -129,31 +153,31 @@ class Stepper:
         self.impose(v, stop)
         return v
 
+    def _equations(self, rate_of: Rate, u: Array, known: Array, implicit: Value, middle: Value, t: Value) -> Equations:
+        """gain = known + implicit × rate; but a held row is its condition alone."""
+        balance, storage, held = self.balance, self.balance.storage, self._held
+        weights = np.full(len(u), -implicit, dtype=float)
+        weights[held] = -1
+
+        def residual(v: Array) -> Array:
+            miss = storage.gain(u, v, middle)
+            miss -= known
+            miss[held] = 0
+            miss += weights * rate_of(v, t)
+            return miss
+
+        def jacobian(v: Array) -> Matrix:
+            return balance.jacobian(v, t).scaled(weights, np.where(balance.held, 0.0, storage.capacity(v, middle)))
+
+        def steepness(v: Array) -> Array:
+            return np.asarray(np.maximum(storage.capacity(v, middle), 1))
+
+        return Equations(residual, jacobian, steepness if storage.varies else None)
+
     def _solve(self, rate_of: Rate, u: Array, known: Array, implicit: Value, middle: Value, t: Value) -> Array:
-        balance, storage, held = self.balance, self.balance.storage, self.balance.held
+        balance = self.balance
         if not all_finite(known):
             return known
-        known[held] = 0
-
-        def equations(share: float) -> Equations:
-            # A held row is its condition alone.
-            weights, wanted = np.where(held, -1.0, -share * implicit), share * known
-
-            def residual(v: Array) -> Array:
-                miss = storage.gain(u, v, middle)
-                miss[held] = 0
-                miss -= wanted
-                miss += weights * rate_of(v, t)
-                return miss
-
-            def jacobian(v: Array) -> Matrix:
-                return balance.jacobian(v, t).scaled(weights, np.where(held, 0.0, storage.capacity(v, middle)))
-
-            def steepness(v: Array) -> Array:
-                return np.asarray(np.maximum(storage.capacity(v, middle), 1))
-
-            return Equations(residual, jacobian, steepness if storage.varies else None)
-
         v = u.copy()
         balance.impose(v, t)
         # If the step is too far for Newton's method, shares of it lead up to the same equations.
@@ -161,7 +185,8 @@ class Stepper:
         while reached < 1:
             share = min(reached + stride, 1.0)
             try:
-                v = self._root(equations(share), v, middle, self.trace if share == 1 else None)
+                equations = self._equations(rate_of, u, share * known, share * implicit, middle, t)
+                v = self._root(equations, v, middle, self.trace if share == 1 else None)
                 reached, stride = share, 2 * stride
             except NoConvergenceError as failure:
                 stride /= 4

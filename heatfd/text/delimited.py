@@ -119,6 +119,10 @@ class Sheet:
     def fault(self, row: Row, message: str) -> InputError:
         return InputError(f"{self.name}, line {row.line}: {message}")
 
+    @property
+    def is_spaced(self) -> bool:
+        return self._separator == " "
+
     def settle_decimal_mark(self, rows: Iterable[Row], log: Log, given: str | None = None) -> None:
         """Decide between 1.5 and 1,5 from the cells of these rows that can be read only one way."""
         if given:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from tests.bench.cases import CASES, FILES, PEERS
+from tests.bench.cases import CASES, FILES, FIRST, PEERS
 
-ROUNDS = 15
+ROUNDS = int(os.environ.get("ROUNDS", 15))
 PATIENCE = 30  # seconds; a program that has taken this long in all gets no more rounds
 # An installed program starts from cached bytecode, and writes through a buffer.
 ENVIRONMENT = {
@@ -20,7 +20,7 @@ ENVIRONMENT = {
 
 
 def run_once(program):
-    """Seconds, peak megabytes and a verdict."""
+    """Seconds, peak megabytes, and the value printed or why there is none."""
     with Path("stdout").open("w") as out, Path("stderr").open("w") as err:
         began = time.perf_counter()
         process = subprocess.Popen([str(part) for part in program.command], stdout=out, stderr=err, env=ENVIRONMENT)
@@ -28,7 +28,7 @@ def run_once(program):
         seconds = time.perf_counter() - began
     process.returncode = status
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return seconds, megabytes, f"fails: {last_line('stderr')[:60]}" if status else verdict(program)
+    return seconds, megabytes, f"fails: {last_line('stderr')[:60]}" if status else printed(program)
 
 
 def last_line(name):
@@ -37,11 +37,18 @@ def last_line(name):
         return file.read().decode().strip().rpartition("\n")[2]
 
 
-def verdict(program):
-    if program.answer is None:
-        return ""
+def printed(program):
     cells = last_line(program.file or "stdout").split(",")
-    error = abs(float(cells[len(cells) // 2 if program.file else -1]) - program.answer)
+    try:
+        return float(cells[len(cells) // 2 if program.file else -1])
+    except ValueError:
+        return ""
+
+
+def verdict(program, value, first):
+    if isinstance(value, str) or program.answer is None:
+        return value if isinstance(value, str) else ""
+    error = abs(value - (first if program.answer == FIRST else program.answer))
     return f"{'agrees' if error <= program.within else 'DISAGREES'} ({error:.0e})"
 
 
@@ -67,7 +74,14 @@ def main(names):
         for name in names or CASES:
             results = measure(CASES[name])
             rows = [
-                [program.name, f"{seconds:.3f}", f"{seconds / results[0][0]:.2f}", f"{megabytes:.0f}", rounds, answer]
+                [
+                    program.name,
+                    f"{seconds:.3f}",
+                    f"{seconds / results[0][0]:.2f}",
+                    f"{megabytes:.0f}",
+                    rounds,
+                    verdict(program, answer, results[0][2]),
+                ]
                 for program, (seconds, megabytes, answer, rounds) in zip(CASES[name], results, strict=True)
             ]
             print(tabulate(rows, [name, "seconds", "× first", "MB", "rounds", "answer"], disable_numparse=True), "\n")

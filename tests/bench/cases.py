@@ -10,12 +10,18 @@ PROBLEMS = Path(__file__).parents[2] / "problems"
 HEATFD = Path(sys.executable).with_name("heatfd")
 
 
+FIRST = "first"
+
+
 class Program(NamedTuple):
-    """`answer` is from a closed form or a book. With `file`, it is read from the last row of that CSV file."""
+    """`answer` is from a closed form or a book. With `file`, it is read from the last row of that CSV file.
+
+    Where there is no closed form, the answer is `FIRST`: that of the case's first program.
+    """
 
     name: str
     command: list
-    answer: float | None = None
+    answer: float | str | None = None
     within: float = 1e-7
     file: str | None = None
 
@@ -80,6 +86,58 @@ FILES = {
         for thickness in (0.2, 0.3, 0.5)
     )
 }
+FILES["weather.csv"] = "time,air\n" + "".join(
+    f"{3600 * hour},{10 - 9 * math.cos(hour * math.tau / 8760) - 5 * math.cos(hour * math.tau / 24) + 2 * math.sin(hour**2):.1f}\n"
+    for hour in range(8761)
+)
+FILES["wall.toml"] = """
+initial = 15
+left = { film = 25, ambient = "air(t)" }
+right = { film = 8, ambient = 20 }
+n = 10
+k = 120
+t_end = 31536000
+layer = [
+  { thickness = 0.1, conductivity = 0.77, density = 1700, specific_heat = 800 },
+  { thickness = 0.08, conductivity = 0.04, density = 30, specific_heat = 1000 },
+  { thickness = 0.015, conductivity = 0.57, density = 1300, specific_heat = 1000 },
+]
+tables = { air = "weather.csv" }
+"""
+FILES["radiating.toml"] = """
+temperature_unit = "K"
+initial = 300
+left = 1000
+right = { emissivity = 0.8, surroundings = 300 }
+n = 100
+k = 0.05
+steps = 10000
+method = "laasonen"
+layer = [{ thickness = 0.1, conductivity = "50 - 0.02 T", density = 7800, specific_heat = 460 }]
+"""
+FILES["section.toml"] = """
+left = 100
+right = 0
+boundary = "insulated"
+block = [{ x = [0, 1], y = [0, 1], conductivity = 0.04 }, { x = [0, 0.5], y = [0.4, 0.6], conductivity = 50 }]
+"""
+FILES["quench.toml"] = 'equation = "u_t = u_xx"\ndomain = [0, 1]\ninitial = 100\nboundary = 0\nt_end = 0.1\n'
+FILES["iso-4.toml"] = """
+bottom = { resistance = 0.1, ambient = 0 }
+boundary = "insulated"
+block = [
+  { name = "room", x = [0, 1], y = [0.2, 0.7], z = [0, 1], surface = { resistance = 0.1, ambient = 1 } },
+  { x = [0, 1], y = [0, 0.2], z = [0, 1], conductivity = 0.1 },
+  { x = [0.45, 0.55], y = [0, 0.6], z = [0.475, 0.525], conductivity = 50 },
+]
+"""
+QUENCHED = sum(400 / (m * math.pi) * math.sin(m * math.pi / 2) * math.exp(-0.1 * (m * math.pi) ** 2) for m in (1, 3, 5))
+
+
+def section(h, name="heatfd"):
+    return Program(name, heatfd("section.toml", "--at", "0.75", "--at-y", "0.5", h=h))
+
+
 LAYERS = heatfd("layers.toml", "--last", "--at", "0.5", n="[3000, 3000, 4000]", steps=10_000, k=1e-5)
 DECAYED = math.exp(-(math.pi**2) / 10)
 
@@ -98,14 +156,36 @@ CASES = {
         Program("heatfd, three layers", LAYERS, DECAYED),
     ],
     "poisson": [poisson(1024), Program("script", peer("plain", "poisson", 1024), poisson(1024).answer)],
+    "wall": [
+        Program("heatfd", heatfd("wall.toml", "--every", "30")),
+        Program("script", peer("plain", "wall", "weather.csv"), FIRST),
+    ],
+    "radiating": [
+        Program("heatfd", heatfd("radiating.toml", "--last", "--at", "right")),
+        Program("script", peer("plain", "radiating"), FIRST, 1e-6),
+    ],
+    "section": [
+        section(0.001),
+        Program("script", peer("plain", "section", 1000), FIRST, 1e-6),
+        Program("FiPy", peer("section_with_fipy", 1000), FIRST, 0.05),
+    ],
+    "quench": [
+        Program("heatfd", heatfd("quench.toml", "--at", "0.5"), QUENCHED, 0.01),
+        Program("solve_ivp", peer("plain", "quench", 100, 1e-4), QUENCHED, 0.01),
+    ],
+    "iso": [
+        Program("heatfd, case 2", heatfd(PROBLEMS / "thermal-bridge.toml", "--show", "heat_in(bottom)"), 9.5, 0.1),
+        Program("heatfd, case 4", heatfd("iso-4.toml", "--accuracy", "0.003", "--show", "heat_in(room)"), 0.54, 0.005),
+    ],
     "fin": [fin("heatfd", "--accuracy", "0.001"), Program("solve_bvp", peer("plain", "fin", 1e-4), 585.99616, 1e-3)],
     "csv": [
-        to_csv(10_000),
-        Program("numpy.savetxt", peer("plain", "csv", 1000, 10_000, 0.4, "out.csv"), to_csv(10_000).answer),
-        to_csv(1000, "heatfd, a tenth of the steps"),
+        to_csv(5000),
+        Program("numpy.savetxt", peer("plain", "csv", 1000, 5000, 0.4, "out.csv"), to_csv(5000).answer),
+        to_csv(50_000, "heatfd, 10 × steps"),
     ],
     "nonlinear": [front(1000), front(3000, "3 × steps")],
     "growth-cn": [sine(*LONG), sine(0.5, 100_000, 10_000, 100_000, name="10 × nodes")],
     "growth-poisson": [poisson(1024), poisson(3240, "10 × nodes")],
+    "growth-section": [section(0.0032), section(0.001, "10 × nodes")],
     "growth-newton": [fin("heatfd", n=100_000), fin("10 × nodes", n=1_000_000)],
 }

@@ -31,3 +31,5 @@ SOR = JACOBI._replace(
     formula="u[i,j] = (1 - ω) u[i,j] + ω (u[i-1,j] + u[i+1,j] + u[i,j-1] + u[i,j+1] - h² f[i,j])/4",
     algorithm=partial(iterate, successive=True, relaxed=True),
 )
+
+RELAXATIONS = (JACOBI, GAUSS_SEIDEL, SOR)

@@ -8,10 +8,10 @@ from heatfd.arithmetic import Array, Value
 from heatfd.errors import InputError
 from heatfd.formula.calculus import derivative, without
 from heatfd.formula.functions import has_delta
-from heatfd.methods.method import Method, Scheme, Step
+from heatfd.methods.method import Method, Scheme
 from heatfd.methods.transient.eigenfunctions import Expansion
 from heatfd.problem.model import Kind, Problem
-from heatfd.stepping.stages import Stepper
+from heatfd.stepping.stages import Step, Stepper
 
 
 class Summed(NamedTuple):

@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from heatfd.arithmetic import Array, Real, Value
-from heatfd.methods.method import SLIGHT, TRANSIENT, VISIBLE, Method, Scheme, Step
+from heatfd.methods.method import SLIGHT, TRANSIENT, VISIBLE, Method, Scheme
 from heatfd.problem.model import Options, Problem
 from heatfd.stepping.spectrum import Spectrum
-from heatfd.stepping.stages import Stepper
+from heatfd.stepping.stages import Step, Stepper
 
 
 def _weighted(theta_of: Callable[[Options], Value]) -> Scheme:
@@ -35,6 +35,7 @@ def _weighted(theta_of: Callable[[Options], Value]) -> Scheme:
         amplification,
         limit,
         order=lambda options: 2 if theta_of(options) == 0.5 else 1,
+        explicit_share=lambda options: 1 - theta_of(options),
         overshoot=lambda options: {0: SLIGHT, 1: math.inf}.get(theta_of(options), VISIBLE),
     )
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from heatfd.arithmetic import Array, Value, largest, plain
 from heatfd.balance.balance import Balance
-from heatfd.methods.method import TRANSIENT, Method, Scheme, Step
+from heatfd.methods.method import TRANSIENT, Method, Scheme
 from heatfd.problem.model import Options
 from heatfd.stepping.clock import Clock
 from heatfd.stepping.spectrum import Spectrum
-from heatfd.stepping.stages import Stepper
+from heatfd.stepping.stages import Step, Stepper
 
 _MATTERS = 0.1  # DuFort–Frankel's extra term, beside u_t
 
@@ -118,6 +118,7 @@ DUFORT_FRANKEL = Method(
         start=lambda problem, stepper, k: _start(stepper, k, averaging=True),
         amplification=lambda options, k, spectrum: _roots(k, spectrum, averaging=True),
         limit=_limit,
+        explicit_share=lambda options: 1,
         caution=_caution,
         three_level=True,
     ),

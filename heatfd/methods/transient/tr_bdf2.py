@@ -3,10 +3,10 @@
 import math
 
 from heatfd.arithmetic import Array, Value
-from heatfd.methods.method import TRANSIENT, Method, Scheme, Step
+from heatfd.methods.method import TRANSIENT, Method, Scheme
 from heatfd.problem.model import Options, Problem
 from heatfd.stepping.spectrum import Spectrum
-from heatfd.stepping.stages import Stepper
+from heatfd.stepping.stages import Step, Stepper
 
 GAMMA = 2 - math.sqrt(2)  # gives both stages the same matrix
 _CARRY = 1 / (GAMMA * (2 - GAMMA))

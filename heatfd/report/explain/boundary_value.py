@@ -6,9 +6,10 @@ from heatfd.formula.calculus import derivative, without
 from heatfd.formula.printing import to_text
 from heatfd.linalg.line_system import Solve
 from heatfd.linalg.newton import Iteration
+from heatfd.linalg.system import Solved
 from heatfd.methods.method import Steady
 from heatfd.methods.shooting.runge_kutta import Searched, Shot
-from heatfd.report.document import Block, Heading, Maths, Table, Text
+from heatfd.report.document import Block, Heading, Maths, Table, Text, inline
 from heatfd.report.explain.notation import Notation, lines_for, table_for
 from heatfd.report.explain.solves import matrix_terms, newton_iterations, tridiagonal_solve
 from heatfd.report.explain.statement import has_fluxes, the_ends
@@ -26,14 +27,18 @@ def boundary_value(write: Notation, events: Sequence[object], steady: Steady) ->
     if searched:
         yield from _shooting(write, searched)
     else:
-        yield from _coefficients(write, linear=solve is not None)
-        yield from the_ends(write)
-        yield from (
-            _differences(write, solve)
-            if solve
-            else newton_working(write, [e for e in events if isinstance(e, Iteration)])
-        )
-    x, columns = write.run.grid.nodes[0], {write.u: steady.values, **steady.columns}
+        if write.run.problem.equations:
+            yield from _coefficients(write, linear=solve is not None)
+            yield from the_ends(write)
+        solved = next((event for event in events if isinstance(event, Solved)), None)
+        iterations = [event for event in events if isinstance(event, Iteration)]
+        if solve:
+            yield from _differences(write, solve)
+        elif solved:  # a ring, which is not tridiagonal
+            yield from _equations(write)
+        else:
+            yield from newton_working(write, iterations)
+    x, columns = write.run.grid.nodes[0][: len(steady.values)], {write.u: steady.values, **steady.columns}
     yield Heading("The solution")
     yield table_for(
         ["i", write.run.problem.axes[0].name, *columns],
@@ -44,12 +49,12 @@ def boundary_value(write: Notation, events: Sequence[object], steady: Steady) ->
 
 def _coefficients(write: Notation, linear: bool) -> Iterator[Block]:
     problem = write.run.problem
-    if not problem.equations or has_fluxes(problem):
+    if has_fluxes(problem):
         return
     tree, names = problem.equations[0].formula.tree, [problem.variables.derivative(order) for order in (2, 1, 0)]
     partials = [to_text(derivative(tree, name)) for name in names]
     if linear:
-        yield Text(f"Written as P {names[0]} + Q {names[1]} + R {names[2]} = S, the equation has:")
+        yield Text(f"Written as {inline(f'P {names[0]} + Q {names[1]} + R {names[2]} = S')}, the equation has:")
         yield Maths(
             [
                 ",  ".join(
@@ -76,10 +81,16 @@ def _coefficients(write: Notation, linear: bool) -> Iterator[Block]:
         )
 
 
-def _differences(write: Notation, solve: Solve) -> Iterator[Block]:
+def _equations(write: Notation) -> Iterator[Block]:
     yield Heading("The equations")
     yield Text("One for each unknown node:")
-    yield lines_for(write.balance.pattern.free.tolist(), lambda i: node_equation(write, i))
+    yield lines_for(
+        sorted([*write.balance.pattern.free.tolist(), *write.balance.massless]), lambda i: node_equation(write, i)
+    )
+
+
+def _differences(write: Notation, solve: Solve) -> Iterator[Block]:
+    yield from _equations(write)
     yield Heading("Solving them")
     yield Text("With any known end value moved to the right-hand side:")
     yield from tridiagonal_solve(write, solve, write.at)

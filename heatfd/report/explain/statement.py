@@ -1,16 +1,19 @@
 """The opening of the working: the problem, the grid, the mesh ratio and the ends."""
 
+import math
 from collections.abc import Iterator
 
+from heatfd.analysis.stability import stability_of
+from heatfd.arithmetic import ROUND_OFF
 from heatfd.balance.faces import Face
-from heatfd.balance.terms import GENERATED
 from heatfd.errors import counted
 from heatfd.formula.calculus import derivative, isolate
 from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula
 from heatfd.problem.model import Problem
-from heatfd.report.document import Block, Heading, Maths, Text
-from heatfd.report.explain.notation import Notation, table_for
+from heatfd.report.document import Block, Heading, Maths, Text, inline
+from heatfd.report.explain.notation import Notation
+from heatfd.solving.cautions import rounded_down
 
 
 def typed(formula: Formula) -> str:
@@ -22,7 +25,7 @@ def the_problem(write: Notation) -> Iterator[Block]:
     formulas = [*problem.conditions, *dict.fromkeys(profile.formula for _, profile, _ in problem.starts)]
     lines = [
         *(typed(each.formula) for each in problem.equations),
-        *(f"{each.key}:  {typed(each)}" for each in formulas),
+        *dict.fromkeys(f"{each.key}:  {typed(each)}" for each in formulas),
     ]
     formulas += [each.formula for each in problem.equations]
     named = {
@@ -35,8 +38,10 @@ def the_problem(write: Notation) -> Iterator[Block]:
         start, end = map(write.weight, axis.ends)
         spacing = (
             f"in steps of {write.weight(axis.step)}"
-            if len(axis.segments) == 1
-            else f"through {counted(len(axis.segments), 'layer')}"
+            if axis.even and not axis.segments[0].centred
+            else f"through {counted(sum(part.intervals for part in axis.segments), 'cell')}"
+            if axis.segments[0].centred
+            else f"in steps of up to {write.weight(axis.step)}"
         )
         yield Text(f"{axis.name} runs from {start} to {end} {spacing}: nodes {index} = 0 to {axis.size - 1}.")
 
@@ -44,28 +49,88 @@ def the_problem(write: Notation) -> Iterator[Block]:
 def mesh_ratio(write: Notation) -> Iterator[Block]:
     clock, problem = write.run.clock, write.run.problem
     alpha, h, k, r = map(write.weight, (clock.alpha, clock.h, clock.step_size, clock.r))
-    origin, varies = "conductivity/(density × specific heat)", True
-    if problem.equations:
-        axis = clock.by_axis.index((clock.alpha, clock.h))
-        tree = derivative(problem.equations[0].formula.tree, problem.variables.derivative(2, axis))
-        origin, varies = to_text(tree), bool(tree.symbols)
+    axis, name = clock.by_axis.index((clock.alpha, clock.h)), problem.ratio_name
+    tree = derivative(problem.equations[0].formula.tree, problem.variables.derivative(2, axis))
+    origin, varies = to_text(tree), bool(tree.symbols)
     h_squared = f"({h})²" if "/" in h or "e" in h else f"{h}²"
     divisor = f"({alpha})" if "/" in alpha else alpha
     lines = [f"α = {alpha}" if origin == alpha else f"α = {origin} = {alpha}"]
     if problem.timing.k:
-        lines.append(f"r = α k/h² = {alpha} × {k} / {h_squared} = {r}")
+        lines.append(f"{name} = α k/h² = {alpha} × {k} / {h_squared} = {r}")
     else:
-        lines.append(f"k = r h²/α = {r} × {h_squared} / {divisor} = {k}")
+        lines.append(f"k = {name} h²/α = {r} × {h_squared} / {divisor} = {k}")
     if not write.is_rod:
         ratios = (write.weight(each * clock.k / step**2) for each, step in clock.by_axis)
         lines.append(
-            ",  ".join(f"r_{name} = {ratio}" for name, ratio in zip(problem.variables.space, ratios, strict=True))
+            ",  ".join(
+                f"{name}_{along} = {ratio}" for along, ratio in zip(problem.variables.space, ratios, strict=True)
+            )
         )
     yield Heading("The mesh ratio")
     if varies:
         yield Text("α is taken where α/h² is largest at t = 0.")
     if clock.ratio_is_default:
-        yield Text("The file gives neither k nor r, so r = 1/2.")
+        yield Text(f"The file gives neither k nor {name}, so {name} = 1/2.")
+    yield Maths(lines)
+
+
+def the_limit(write: Notation) -> Iterator[Block]:
+    """The step, checked against what the method can bear."""
+    run, name = write.run, "Fo" if write.run.problem.body else write.run.problem.ratio_name
+    assert run.march
+    k, r = float(run.clock.k), float(run.clock.r)
+    found = stability_of(run.problem, run.method, k, run.march.cautions.spectra)
+    if found.limit == math.inf:
+        yield Text(f"This method is stable at any {name}, so there is no limit to check.")
+    elif not found.limit:
+        yield Text(f"This method is unstable at every {name}, so errors will grow.")
+    else:
+        verdict = "within it, so the scheme is stable" if found.stable else "past it, so errors can grow"
+        yield Text(
+            "On this grid and with these ends, the limit is "
+            f"{inline(f'{name} ≤ {rounded_down(found.limit * r / k)}')}. "
+            f"Here {inline(f'{name} = {write.weight(run.clock.r)}')} is {verdict}."
+        )
+        if found.positive_limit and found.positive_limit < found.limit * (1 - ROUND_OFF):
+            yield Text(
+                "The stricter rule, that no coefficient be negative, asks for "
+                f"{inline(f'k ≤ {rounded_down(found.positive_limit)}')}."
+            )
+
+
+def difference_quotients(write: Notation) -> Iterator[Block]:
+    problem, u = write.run.problem, write.u
+    variables, kind = problem.variables, problem.options.first_derivative
+    symbols, lines = problem.equations[0].formula.tree.symbols, []
+
+    def at(axis: int, step: int) -> str:
+        return write.at(
+            *(
+                letter + f"{step:+d}" * bool(step and other == axis)
+                for other, letter in enumerate("ij"[: len(problem.axes)])
+            )
+        )
+
+    if write.run.march:
+        level = "j" if write.is_rod else "n"
+        index, back = "i," * write.is_rod, f"{level}-1" if write.run.method.scheme.three_level else level
+        lines.append(
+            f"{variables.rate} ≈ ({u}[{index}{level}+1] - {u}[{index}{back}])/{'k' if back == level else '(2k)'}"
+        )
+    for axis, line in enumerate(problem.axes):
+        h, (behind, own, ahead) = "h" if write.is_rod else f"h_{line.name}", (at(axis, step) for step in (-1, 0, 1))
+        second = f"({behind} - 2{own} + {ahead})/{h}²"
+        if not line.even:
+            second = f"2 (({ahead} - {own})/h_ahead - ({own} - {behind})/h_behind)/(h_ahead + h_behind)"
+        lines.append(f"{variables.derivative(2, axis)} ≈ {second}")
+        forward, backward = f"({ahead} - {own})/{h}", f"({own} - {behind})/{h}"
+        central = f"({ahead} - {behind})/(2{h})"
+        if not line.even:
+            central = f"(h_behind ({ahead} - {own})/h_ahead + h_ahead ({own} - {behind})/h_behind)/(h_ahead + h_behind)"
+        first = {"central": central, "forward": forward, "backward": backward}.get(kind, f"{forward}  or  {backward}")
+        if variables.derivative(1, axis) in symbols:
+            lines.append(f"{variables.derivative(1, axis)} ≈ {first}")
+    yield Heading("The difference quotients")
     yield Maths(lines)
 
 
@@ -75,9 +140,15 @@ def has_fluxes(problem: Problem) -> bool:
 
 def the_ends(write: Notation) -> Iterator[Block]:
     problem, open_faces = write.run.problem, [face for face in write.balance.faces if not face.given]
-    if problem.body:
-        yield from _cells(write) if write.is_rod else ()
-    elif has_fluxes(problem):
+    if any(axis.periodic for axis in problem.axes):
+        yield Text("Where two ends are joined, the last node is the first again, and so has a neighbour on each side.")
+    if any(map(problem.has_rate, problem.conditions)):
+        yield Text(
+            "A condition with a time derivative gives its end node's rate outright. If it holds the slope too, it "
+            "eliminates the fictitious node, and its part in the time derivative adds to that node's capacity."
+        )
+        open_faces = [face for face in open_faces if not any(map(problem.has_rate, problem.ends[face.name]))]
+    if has_fluxes(problem):
         yield Heading("The fluxes")
         yield Text(
             "What stands inside a differentiated bracket is a flux. It is taken midway between nodes, with the mean of "
@@ -87,7 +158,8 @@ def the_ends(write: Notation) -> Iterator[Block]:
     elif not write.is_rod:
         for face in open_faces:
             yield Text(
-                f"The {face.name} edge ({typed(face.condition)}) is unknown too. Each fictitious node beyond it equals "
+                f"The {face.name} edge ({inline(typed(face.condition))}) is unknown too. Each fictitious node "
+                "beyond it equals "
                 f"the node just inside, {'plus' if face.side else 'less'} 2h times the slope in "
                 f"{problem.axes[face.axis].name}; so that inner node counts twice."
             )
@@ -105,7 +177,7 @@ def _derivative_end(write: Notation, end: Face) -> Iterator[Block]:
     constant, slope = end.terms(write.zero) if write.balance.linear and not end.varies else (None, None)
     if end.held:
         low, high = sorted((node, inner))
-        yield Text(f"At the {side} end, {typed(end.condition)}, with a one-sided difference:")
+        yield Text(f"At the {side} end, {inline(typed(end.condition))}, with a one-sided difference:")
         solved = [] if constant is None else [f"{own} = {write.symbolic([(slope, write.at(inner))], constant)}"]
         yield Maths([f"{variables.derivative(1)} = ({write.at(high)} - {write.at(low)})/h", *solved])
         return
@@ -119,49 +191,12 @@ def _derivative_end(write: Notation, end: Face) -> Iterator[Block]:
         eliminated = write.symbolic([(1, write.at(inner)), (reach * slope, own)], reach * constant)
     yield Text(
         f"At the {side} end the value is unknown, so the equation is written at node {node} too. It reaches a "
-        f"fictitious node {ghost}, which the condition {typed(end.condition)} eliminates:"
+        f"fictitious node {ghost}, which the condition {inline(typed(end.condition))} eliminates:"
     )
     yield Maths([f"({write.at(high)} - {write.at(low)})/(2 × {h}) = {flow}", f"{write.at(ghost)} = {eliminated}"])
     if (0, end.side) in write.balance.contents.axis_ends:
         x = variables.space[0]
         yield Text(
-            f"This end is an axis, where {variables.derivative(1)}/{x} takes its limit, {variables.derivative(2)}."
+            f"This end is an axis, where {inline(f'{variables.derivative(1)}/{x}')} takes its limit, "
+            f"{inline(variables.derivative(2))}."
         )
-
-
-def _cells(write: Notation) -> Iterator[Block]:
-    run, u, body = write.run, write.u, write.balance
-    transient, x = run.problem.variables.transient, run.grid.nodes[0]
-    state = body.temperatures(run.march.initial) if run.march else body.zeros()
-    yield Heading("The heat balance of each cell")
-    yield Text(
-        "Each node stands for the half intervals on either side of it. G is conductivity × area/h to the next node "
-        "(or area/resistance across a contact), Q is the heat generated"
-        + (", and C the heat capacity" if transient else "")
-        + ". At an end, area × the heat entering takes the place of the missing neighbour. "
-        "Areas are 1 in a slab, r in a cylinder and r² in a sphere."
-    )
-    yield Maths(
-        [f"{f'C[i] d{u}[i]/dt' if transient else '0'} = G[i-1] ({u}[i-1] - {u}[i]) + G[i] ({u}[i+1] - {u}[i]) + Q[i]"]
-    )
-    if not body.linear and not transient:
-        return
-    if not body.linear or body.varies:
-        yield Text("At t = 0:")
-    conductances, generated = body.conductances(state, write.zero)[0], body.zeros()
-    for term in body.terms:
-        if term.name == GENERATED:
-            generated.reshape(run.grid.layout)[term.rows] += term.rate(state.reshape(run.grid.layout), write.zero, {})
-    capacities = body.storage.sensible_capacity(state, write.zero)
-
-    def row(i: int) -> list[str]:
-        onward = write.weight(conductances[i]) if i < len(x) - 1 else ""
-        return [
-            str(i),
-            write.weight(x[i]),
-            onward,
-            write.weight(generated[i]),
-            *[write.weight(capacities[i])] * transient,
-        ]
-
-    yield table_for(["i", run.problem.axes[0].name, "G", "Q", *["C"] * transient], range(len(x)), row)

@@ -1,20 +1,17 @@
 """Marking a hand-worked table: which cells are right, which follow from an earlier mistake, and which are slips."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import groupby, product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from heatfd.analysis.hand_table import Cell, HandTable
-from heatfd.analysis.refinement import without_stop
+from heatfd import limits
+from heatfd.analysis.marking.labels import Cell
 from heatfd.arithmetic import ROUND_OFF, Array, largest
-from heatfd.errors import HeatfdError, InputError, counted
+from heatfd.errors import HeatfdError
 from heatfd.log import Log
-from heatfd.methods import registry
-from heatfd.methods.method import Method
-from heatfd.problem.model import CORNER_RULES, Problem
+from heatfd.methods.relaxation.sweeps import Swept
 from heatfd.solving.march import March
 from heatfd.solving.run import Run
 
@@ -28,11 +25,13 @@ class Mark(NamedTuple):
     correct: float
     verdict: str
     before: State | None  # the user's own levels, one step earlier
+    swept: Swept | None = None  # or the sweep, with the user's own values in it
 
 
 class Marking(NamedTuple):
     run: Run
     marks: list[Mark]
+    of_sweeps: bool = False
 
     def count(self, verdict: str) -> int:
         return sum(mark.verdict == verdict for mark in self.marks)
@@ -42,24 +41,13 @@ class Marking(NamedTuple):
         return self.count("slip"), self.count("carried")
 
 
-def check(problem: Problem, method: Method, text: str, name: str, log: Log) -> Marking:
-    if problem.variables.others:
-        raise InputError("check marks one unknown, and this is a system. Compare your table with `heatfd solve`.")
-    if len(problem.axes) == 2:
-        raise InputError("check marks tables in one dimension. For a plate, compare your sweeps with `heatfd explain`.")
-    run = Run(without_stop(problem), method, log)
-    cells = HandTable(text, name, run).cells
-    marking = _mark(run, cells)
-    if marking.count("slip"):
-        _suggest_other_workings(marking, cells, log)
-    return marking
-
-
-def _mark(run: Run, cells: list[Cell]) -> Marking:
+def marked(run: Run, cells: list[Cell], of_sweeps: bool = False) -> Marking:
+    if of_sweeps:
+        return Marking(run, list(_mark_sweeps(run, cells)), True)
     if not run.march:
         correct = run.steady.values
         noise = 1e-10 * largest(correct)
-        verdicts = ("ok" if _fits(cell, correct, np.full(len(correct), noise)) else "slip" for cell in cells)
+        verdicts = ("ok" if fits(cell, correct, np.full(len(correct), noise)) else "slip" for cell in cells)
         marks = [Mark(cell, correct[cell.node], verdict, None) for cell, verdict in zip(cells, verdicts, strict=True)]
         return Marking(run, marks)
     final = run.level(cells[-1].level)  # its failures and warnings are the user's to hear of
@@ -71,11 +59,46 @@ def _mark(run: Run, cells: list[Cell]) -> Marking:
         return min(markings, key=lambda marking: marking.faults)
 
 
+def _mark_sweeps(run: Run, cells: list[Cell]) -> Iterator[Mark]:
+    """Node by node, since in most sweeps a slip is carried on at once."""
+    log, events = Log(), list[object]()
+    log.trace = events.append
+    limits.require_hand_size(run.grid.size * cells[-1].level)
+    Run(run.problem.with_options(sweeps=max(cells[-1].level, 1)), run.method, log)
+    sweeps, typed = [event for event in events if isinstance(event, Swept)], {cell[:2]: cell for cell in cells}
+    own, slack = sweeps[0].before.copy(), np.zeros((2, run.grid.size))  # of the right values, and of the user's own
+    noise, unit = 1e-12 * largest(sweeps[-1].after), min(cell.typed.unit for cell in cells)
+    for cell in cells:
+        if not cell.level or cell.node not in sweeps[0].order:
+            yield Mark(cell, own[cell.node], "ok" if fits(cell, own, slack[0] + noise) else "slip", None)
+    for level, swept in enumerate(sweeps, start=1):
+        before, old_slack = own.copy(), slack.copy()
+        for node in swept.order.tolist():
+            values, slacks = (own, slack) if swept.successive else (before, old_slack)
+            weights, columns = map(np.array, zip(*swept.rows.row(node), strict=True))
+            weights = (columns == node) - swept.omega * weights / swept.rows.diagonal[node]
+            own[node] = weights @ values[columns] - swept.omega * swept.source[node] / swept.rows.diagonal[node]
+            slack[:, node] = slacks[:, columns] @ np.abs(weights)
+            rounding = unit / 2
+            if (level, node) in typed:
+                cell = typed[level, node]
+                verdict = (
+                    "ok"
+                    if fits(cell, swept.after, slack[0] + noise)
+                    else "carried"
+                    if fits(cell, own, slack[1] + noise)
+                    else "slip"
+                )
+                yield Mark(cell, swept.after[node], verdict, None, swept._replace(before=before, after=own.copy()))
+                own[node], slack[1, node], rounding = float(cell.typed.value), 0, cell.typed.unit / 2
+            slack[:, node] += rounding
+
+
 def _is_symmetric(values: Array) -> bool:
     return largest(values - values[::-1]) <= ROUND_OFF * largest(values)
 
 
-def _fits(cell: Cell, values: Array, allowance: Array) -> bool:
+def fits(cell: Cell, values: Array, allowance: Array) -> bool:
     return bool(abs(float(cell.typed.value) - values[cell.node]) <= cell.typed.unit / 2 + allowance[cell.node])
 
 
@@ -126,7 +149,7 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
         for cell in row:
             node, value = cell.node, float(cell.typed.value)
             verdict = (
-                "ok" if _fits(cell, correct, allowed) else "carried" if _fits(cell, predicted, explained) else "slip"
+                "ok" if fits(cell, correct, allowed) else "carried" if fits(cell, predicted, explained) else "slip"
             )
             yield Mark(cell, correct[node], verdict, own.before)
             rounding = abs(value - correct[node]) if verdict == "ok" else cell.typed.unit / 2
@@ -135,36 +158,3 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
                 right.slack[1, each] = max(rounding, allowed[node]) if verdict == "ok" else rounding + allowed[node]
                 latent = own.state[1, each] - predicted[each]
                 own.state[1, each], own.slack[1, each] = value + latent, min(rounding, cell.typed.unit / 2)
-
-
-def _other_workings(problem: Problem, method: Method) -> Iterator[tuple[list[str], Problem, Method]]:
-    """Each way that the table might have been worked, with what it changes."""
-    choices: dict[str, tuple[str, ...]] = {"corner": CORNER_RULES if problem.variables.transient else ()}
-    if not problem.body:
-        choices |= {"end_derivative": ("central", "one-sided"), "first_derivative": ("central", "forward", "backward")}
-    changes = [{key: value} for key in choices for value in choices[key] if value != getattr(problem.options, key)]
-    others = sorted(registry.applicable(problem), key=lambda other: other is not method)
-    for change, other in product([{}, *changes], others):
-        words = [other.name] * (other is not method) + [f'{key} = "{value}"' for key, value in change.items()]
-        if words and (other is method or set(change) <= {"corner"}):
-            yield words, problem.with_options(**change), other
-
-
-def _answers(run: Run, cells: list[Cell]) -> tuple[float, ...]:
-    return tuple(run.level(cell.level)[cell.node] for cell in cells)
-
-
-def _suggest_other_workings(marking: Marking, cells: list[Cell], log: Log) -> None:
-    fits = []
-    # Most choices change nothing on a given problem, and marking costs far more than solving.
-    tried = {_answers(Run(marking.run.problem, marking.run.method, log.aside()), cells)}
-    for words, problem, method in _other_workings(marking.run.problem, marking.run.method):
-        with suppress(HeatfdError):
-            run = Run(problem, method, log.aside())
-            if (answers := _answers(run, cells)) not in tried:
-                tried.add(answers)
-                fits.append((_mark(run, cells).faults, len(words), " with ".join(words)))
-    (slips, _), _, description = min(fits, key=lambda fit: fit[:2], default=((len(cells), 0), 0, ""))
-    if 2 * slips < marking.count("slip") and (not slips or slips + 2 <= marking.count("slip")):
-        but = f", but for {counted(slips, 'slip')}" if slips else ""
-        log.note(f"the table fits {description}{but}. If that is how it was worked, say so with --method or --set.")

@@ -1,0 +1,1 @@
+"""Marking tables that were worked by hand."""

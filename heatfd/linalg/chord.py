@@ -1,0 +1,43 @@
+"""Newton's method with a Jacobian kept from one solve to the next, for a run of equations that barely differ."""
+
+import numpy as np
+
+from heatfd.arithmetic import Array
+from heatfd.linalg.newton import Equations
+from heatfd.linalg.system import System, factored
+from heatfd.linalg.tridiagonal import SingularError
+
+_PRECISION = 1e-13  # of the solution: the error left, which adds up over the steps of a run
+_STALE, _FAILING = 0.003, 0.25  # the factor by which an update shrinks: time for a new Jacobian, and to give up
+_ITERATIONS = 6
+
+
+class Chord:
+    """`uses` is how many solves the run will ask for."""
+
+    def __init__(self, uses: int) -> None:
+        self._uses = uses
+        self._system: System | None = None
+
+    def root(self, equations: Equations, guess: Array) -> Array | None:
+        """None unless it converges at once, which it does only from a guess that is close to one root."""
+        try:
+            system = self._system = self._system or factored(
+                equations.jacobian(guess), uses=min(self._uses, 50), repeats=self._uses // 10 + 1
+            )
+        except SingularError:
+            return None
+        u, allowed, before = guess, _PRECISION * abs(guess).max(), 0.0
+        for count in range(_ITERATIONS):
+            update = system.solve(equations.residual(u))
+            u, stride = u - update, abs(update).max()
+            shrinks = stride / before if count else 0.1
+            if not shrinks < _FAILING or not stride < np.inf:
+                break
+            if count and shrinks > _STALE and stride > 100 * allowed:
+                self._system = None
+            if shrinks * stride <= allowed:
+                return u
+            before = stride
+        self._system = None
+        return None
