@@ -44,6 +44,7 @@ def cli(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HEATFD_DEBUG", "1")
     monkeypatch.delenv("HEATFD_NO_LIMITS", raising=False)
+    monkeypatch.delenv("COLUMNS", raising=False)
 
     def call(line, base=None, **changes):
         if base is not None:

@@ -10,10 +10,12 @@ from heatfd.report.catalogue import methods_report
 from heatfd.report.markdown import as_markdown
 from tests.support import ROOT
 
+GROUP = click.Context(heatfd, info_name="heatfd", terminal_width=100, **heatfd.context_settings)
+COMMANDS = {name: heatfd.get_command(GROUP, name) for name in heatfd.list_commands(GROUP)}
+
 
 def commands_page():
-    parent = click.Context(heatfd, info_name="heatfd", terminal_width=100, **heatfd.context_settings)
-    contexts = [parent, *(click.Context(command, parent, name) for name, command in heatfd.commands.items())]
+    contexts = [GROUP, *(click.Context(command, GROUP, name) for name, command in COMMANDS.items())]
     sections = (f"## {context.command_path}\n\n```\n{context.get_help()}\n```\n" for context in contexts)
     return "\n".join(["# Commands\n\n<!-- Generated from --help by `make docs`. -->\n", *sections])
 

@@ -82,6 +82,10 @@ class Balance:
         stores_vary = any("t" in store.field.symbols for store in contents.stores)
         self.varies = stores_vary or any(term.varies for term in self.terms) or any(face.varies for face in self.faces)
         self.has_poles = any(term.has_poles for term in self.terms)
+        # Where only the stored heat is nonlinear, as in most melting, the rows are built once.
+        self._rows_are_fixed = not (linear or self.rows_vary or any(face.slope_varies for face in self.faces))
+        self._rows_are_fixed &= all(each.linear for each in (*self.terms, *self.faces))
+        self._fixed_rows: Matrix | None = None
 
     def zeros(self) -> Array:
         return self.arithmetic.zeros(self.grid.size)
@@ -163,8 +167,10 @@ class Balance:
 
     def jacobian(self, u: Array, t: Value) -> Matrix:
         """The derivatives of `rate` by the state."""
-        matrix, plateaus = self.conduction_rows(self.temperatures(u), t)[0], self.storage.plateaus
-        return matrix.with_scaled_columns(1 * ~plateaus.is_melting(u)) if plateaus else matrix
+        matrix, plateaus = self._fixed_rows or self.conduction_rows(self.temperatures(u), t)[0], self.storage.plateaus
+        if self._rows_are_fixed:
+            self._fixed_rows, matrix = matrix, matrix.each(np.copy)
+        return matrix.with_scaled_columns(~plateaus.is_melting(u)) if plateaus else matrix
 
     def conduction_rows(self, temperatures: Array, t: Value, without: Sequence[Face] = ()) -> tuple[Matrix, list[Feed]]:
         """`rows`, with the faces' conditions folded in; all but those `without`."""

@@ -33,6 +33,7 @@ class Weight(NamedTuple):
 class Difference(Protocol):
     line: Line
     rows_vary: bool  # whether its weights depend on t
+    linear: bool  # whether its weights are the same for any values of the unknowns
     homogeneous: bool  # whether it is zero where the unknowns and the flows are
 
     def values(self, fields: Fields, t: Value, flows: Flows) -> Value: ...
@@ -106,6 +107,7 @@ class Divergence:
         self._areas = None if isinstance(areas, int) else areas
         self._widths = line.volumes() if areas is None else None
         self.rows_vary = any("t" in partial.symbols for partial in flux.partials.values())
+        self.linear = all(flux.unknowns.isdisjoint(partial.symbols) for partial in flux.partials.values())
         self.homogeneous = without(flux.field.formula.tree, flux.unknowns).equals(0)
 
     def values(self, fields: Fields, t: Value, flows: Flows) -> Value:
@@ -159,7 +161,7 @@ class Slope:
     slope is that distance times the second derivative. At any other end it is one-sided.
     """
 
-    rows_vary, homogeneous = False, True
+    rows_vary, linear, homogeneous = False, True, True
 
     def __init__(
         self, line: Line, unknown: int, lean: int | None, faces: Mapping[int, Face], distances: Mapping[int, Value]

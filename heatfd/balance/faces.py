@@ -85,6 +85,7 @@ class Face:
         self.given = self.held and not self._reads
         self.varies = "t" in tree.symbols and variables.transient
         self.slope_varies = self.varies and any("t" in read.slope.symbols for read in self._reads)
+        self.linear = all(unknowns.isdisjoint(read.slope.symbols) for read in self._reads)
         self.has_bounds = bool(bounds)
         self.is_film = not self.held and [read.reach for read in self._reads] == [OWN]
 

@@ -59,6 +59,7 @@ class Term:
         self._partials = {each: field(derivative(tree, each)) for each in names}
         self._ones = {each for each, partial in self._partials.items() if partial.formula.tree.equals(1)}
         self._rows_need_state = any(not names.isdisjoint(partial.symbols) for partial in self._partials.values())
+        self.linear = not self._rows_need_state and all(each.linear for each in self.differences.values())
         self._divisors = [field(part) for part in divisors(tree, names)]
         self._exempt, self._zero = nodes.exempt, arithmetic.number(0)
         self._homogeneous = all(difference.homogeneous for difference in self.differences.values())

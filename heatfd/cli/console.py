@@ -13,7 +13,7 @@ from typing import TextIO
 
 from heatfd.formula.variables import spelt_out
 from heatfd.log import Log
-from heatfd.report.maths import SUBSCRIPTS, SUPERSCRIPTS, VULGAR, unscripted
+from heatfd.report.characters import SUBSCRIPTS, SUPERSCRIPTS, VULGAR, unscripted
 
 _STAND_INS = {
     "×": "*",

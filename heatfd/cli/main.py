@@ -4,26 +4,36 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 
 import click
 import numpy as np
 
-from heatfd.cli.analysis_commands import check, converge, stability
 from heatfd.cli.console import Console, prepare_streams
-from heatfd.cli.list_commands import examples, methods
 from heatfd.cli.output import is_closed_pipe
-from heatfd.cli.plot_command import plot
-from heatfd.cli.question_commands import find, fit, sweep
-from heatfd.cli.solve_commands import compare, explain, solve
 from heatfd.errors import HeatfdError
 from heatfd.version import VERSION
 
 _DEBUG = "HEATFD_DEBUG"
+# Each command's module, in the order of the help. Only the one that runs is imported.
+_MODULES = {
+    **dict.fromkeys(("solve", "compare", "explain"), "solve_commands"),
+    **dict.fromkeys(("check", "converge", "stability"), "analysis_commands"),
+    "plot": "plot_command",
+    **dict.fromkeys(("sweep", "find", "fit"), "question_commands"),
+    **dict.fromkeys(("methods", "examples"), "list_commands"),
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # For a name that is no command, click looks through them all for the nearest.
+        for name in [cmd_name] if cmd_name in _MODULES else _MODULES:
+            self.add_command(getattr(import_module(f"heatfd.cli.{_MODULES[name]}"), name))
+        return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> object:
         try:
@@ -38,7 +48,6 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[solve, compare, explain, check, converge, stability, plot, sweep, find, fit, methods, examples],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="heatfd", message="%(prog)s %(version)s")

@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -99,7 +98,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             with draft.open("xb") as file:
                 yield file
             if target.exists() and target.stat().st_nlink > 1:  # its other names must see the new content too
-                shutil.copyfile(draft, target)
+                with draft.open("rb") as written, target.open("wb") as shared:
+                    shared.writelines(written)
                 return
             if target.exists():
                 draft.chmod(target.stat().st_mode)

@@ -119,7 +119,7 @@ class Matrix:
 
     def _reached(self, u: Array, reach: Reach) -> Array:
         columns = self.pattern.columns(reach)
-        return np.roll(u, -columns) if isinstance(columns, int) else u[columns]
+        return np.concatenate([u[columns:], u[:columns]]) if isinstance(columns, int) else u[columns]
 
     def times(self, u: Array) -> Array:
         product: Array = self.diagonal * u

@@ -111,16 +111,21 @@ def restrained_newton(
     """
     tolerance = max(tolerance or TOLERANCE, _FINEST_TOLERANCE)
     least_scale, events, iteration = 1e-8 * largest(u), [], 0
+    visited: set[str] = set()
     while iteration < (most or (ITERATIONS + 4 * len(u) if has_fronts() else _SMOOTH_ITERATIONS)):
         iteration += 1
         residual, jacobian = equations.residual(u), equations.jacobian(u)
         try:
-            update = factored(jacobian, repeats=4 * repeats).solve(-residual)
+            update = factored(jacobian, repeats=(30 if has_fronts() else 4) * repeats).solve(-residual)
         except SingularError:
             break
         if not all_finite(update):
             break
-        small = stride_of(equations, u, update) <= tolerance * max(largest(u), least_scale)
+        small = (stride := stride_of(equations, u, update)) <= tolerance * max(largest(u), least_scale)
+        # The nodes at a front can hop to and fro for ever, and the same place and update show it.
+        if (place := f"{u.sum():.11e} {stride:.7e}") in visited and not small:
+            break
+        visited.add(place)
         update = update if small else restrain(u, update)
         events += [Iteration(u, residual, jacobian, update, 1.0)] if trace else []
         u = u + update

@@ -12,10 +12,8 @@ from heatfd.problem.measures import unit_spelling
 from heatfd.problem.model import BOUNDARY, SIDES
 from heatfd.text.toml import split_items
 
-_RANGE = re.compile(
-    r"(?:for |on |in |where )?(?:(?P<low>[^<>=]+?) ?<=? ?)?(?P<name>[^\W\d_]+) ?(?P<sign>[<>])=? ?(?P<end>[^<>=]+)"
-)
-_INTERVAL = re.compile(r"(?:for |on )?(?P<name>[^\W\d_]+) ?(?:in|∈) ?[\[(](?P<low>[^,]+),(?P<end>[^,]+)[\])]")
+_RANGE = r"(?:for |on |in |where )?(?:(?P<low>[^<>=]+?) ?<=? ?)?(?P<name>[^\W\d_]+) ?(?P<sign>[<>])=? ?(?P<end>[^<>=]+)"
+_INTERVAL = r"(?:for |on )?(?P<name>[^\W\d_]+) ?(?:in|∈) ?[\[(](?P<low>[^,]+),(?P<end>[^,]+)[\])]"
 _STATED = re.compile(r"\s*(?P<name>[^\W\d_]\w*)\s*(?:\((?P<place>[^()=]*)\))?\s*=(?!=)(?P<value>.*)", re.S)
 _LAPLACIAN = r"(?:∇\^\(?2\)?|∇2|\bnabla\^2|\blaplacian) ?(?:\((\w+)\)|([^\W\d_]\w*))"
 _LATER = re.compile(r"\s*(?:,|\bfor\b|,\s*for\b)(?: all)?\s*t\s*(?:>=?|≥)\s*0\s*$")
@@ -49,7 +47,7 @@ def _parts(text: str) -> list[str]:
 
 def _range(text: str) -> tuple[str, str, str] | None:
     """A coordinate and its two ends."""
-    match = _INTERVAL.fullmatch(text) or _RANGE.fullmatch(text)
+    match = re.fullmatch(_INTERVAL, text) or re.fullmatch(_RANGE, text)
     if match is None:
         return None
     if match.groupdict().get("sign") == ">":

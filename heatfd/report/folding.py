@@ -12,15 +12,19 @@ _LEAST_TEXT = 11  # characters, in a column of wrapped words
 
 
 class Laid(NamedTuple):
-    """A table that fits, with `gap` spaces between columns. A cell that is wrapped holds line breaks."""
+    """A table that fits, with `gap` spaces between columns and a `margin` beside each heading.
+
+    A cell that is wrapped holds line breaks.
+    """
 
     table: Table
     gap: int
+    margin: int = 0
 
     @property
     def widths(self) -> list[int]:
         columns = zip(self.table.headers, *self.table.rows, strict=True)
-        return [max(len(line) for cell in column for line in cell.split("\n")) for column in columns]
+        return [max(_longest_line(head) + self.margin, *map(_longest_line, cells), 0) for head, *cells in columns]
 
     @property
     def width(self) -> int:
@@ -31,7 +35,15 @@ class Laid(NamedTuple):
         return [list(line) for line in zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")]
 
 
-def fitted(table: Table, width: int) -> list[Laid]:
+def _longest_line(cell: str) -> int:
+    return max(map(len, cell.split("\n")))
+
+
+def fitted(table: Table, width: int | None, margin: int = 0) -> list[Laid]:
+    """`margin` is what the headings get if there is room."""
+    roomy = Laid(table, 2, margin)
+    if width is None or roomy.width <= width:
+        return [roomy]
     brief = table._replace(headers=_brief(table.headers))
     for laid in (Laid(table, 2), Laid(brief, 2), Laid(brief, 1), _wrapped(Laid(brief, 2), width)):
         if laid.width <= width:

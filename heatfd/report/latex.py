@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from heatfd.report.characters import SUBSCRIPTS, SUPERSCRIPTS, VULGAR
 from heatfd.report.document import Block, Heading, Maths, Text, Title, with_inline
 from heatfd.report.folding import Laid, fitted
-from heatfd.report.maths import SUBSCRIPTS, SUPERSCRIPTS, SYMBOLS, VULGAR, as_tex, with_names_marked
+from heatfd.report.maths import SYMBOLS, as_tex, with_names_marked
 
 _TEXT = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},

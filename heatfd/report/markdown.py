@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from heatfd.report.document import Block, Heading, Maths, Table, Text, Title, with_inline
+from tabulate import tabulate
+
+from heatfd.report.document import Block, Heading, Maths, Text, Title, with_inline
 from heatfd.report.maths import as_tex, with_names_marked
-from heatfd.report.text import tabulated
 
 
 def _escaped(text: str) -> str:
@@ -36,7 +37,7 @@ def _written(block: Block) -> str:
     if isinstance(block, Maths):
         return "\n\n".join(f"$${_maths(line)}$$" for line in block.lines if line)
     headers, *rows = ([_prose(with_names_marked(cell)) for cell in row] for row in (block.headers, *block.rows))
-    return tabulated(Table(headers, rows, block.left), "pipe")
+    return tabulate(rows, headers, "pipe", disable_numparse=True, colalign=block.alignment if rows else None)
 
 
 def as_markdown(blocks: Sequence[Block]) -> str:

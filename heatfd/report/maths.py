@@ -1,15 +1,14 @@
 """A line of the working, such as "u[i,j+1] = 1/2 × sin(pi x)", set as mathematics in TeX or MathML."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import NamedTuple
 
 from heatfd.formula.variables import spelt_out
+from heatfd.report.characters import SUBSCRIPTS, SUPERSCRIPTS, VULGAR, unscripted
 from heatfd.report.document import inline
 
-SUPERSCRIPTS, SUBSCRIPTS, VULGAR = "⁰¹²³⁴-⁹⁺⁻ⁿ", "₀-₉₊₋ₓₜᵢⱼ", "¼-¾⅐-⅞"
 _TOKEN = re.compile(
     r"(?P<fraction>(?<![\w.^/])\d+/\d+(?![\w.^/²]))|(?P<number>[0-9][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<name>[A-Za-z]+|[Α-ω])"
     r"|(?P<gap>\s{2,})|_(?P<below>[A-Za-z0-9∞]+)|(?<=[\w')*])\[(?P<index>[^][]+)\]|(?<=T)(?P<far>∞)"
@@ -42,11 +41,6 @@ class Atom(NamedTuple):
     kind: str
     text: str = ""
     parts: tuple[list["Atom"], ...] = ()
-
-
-def unscripted(text: str) -> str:
-    """Superscripts, subscripts and vulgar fractions in the keyboard's characters."""
-    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("⁄", "/")
 
 
 def with_names_marked(cell: str) -> str:

@@ -12,22 +12,11 @@ _PROSE = 100  # characters, however wide the terminal is
 _INDENT = "    "
 
 
-def tabulated(table: Table, style: str) -> str:
-    from tabulate import tabulate  # which CSV need not wait for
-
-    alignment = table.alignment if table.rows else None
-    text = tabulate(table.rows, table.headers, style, disable_numparse=True, colalign=alignment)
-    return "\n".join(line.rstrip() for line in text.split("\n"))
-
-
 def _table(table: Table, width: int | None) -> str:
-    roomy = tabulated(table, "simple")
-    if width is None or max(map(len, roomy.split("\n"))) <= width:
-        return roomy
-    return "\n\n".join(map(_tight, fitted(table, width)))
+    return "\n\n".join(map(_drawn, fitted(table, width, margin=2)))
 
 
-def _tight(laid: Laid) -> str:
+def _drawn(laid: Laid) -> str:
     table, widths = laid.table, laid.widths
     lines = [
         *laid.lines(table.headers),

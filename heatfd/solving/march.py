@@ -51,7 +51,6 @@ class March:
         cautions.warn_before_run()
         self.stepper = stepper_of(problem, self.balance, self.clock, log)
         self._steps: Callable[[Value], tuple[Step, Step]] = lru_cache(maxsize=4)(self._steps_of)
-        self._steps(self.clock.step_from(0)[0])
         self._block = max(min(_BLOCK // self.values.size, _LONGEST_BLOCK), 1)
         self._watchers: list[Watcher] = []
         if self.balance.arithmetic.exact:
@@ -68,6 +67,7 @@ class March:
             if self.stopper(0, self.values, self.values):
                 self.last = 0
         self._leaper = self._chosen_leaper()
+        self._steps(self.clock.step_from(0)[0])  # so that a fault in setting up comes before any output
 
     def _chosen_leaper(self) -> Leaper | None:
         """There is one only for a long run of equal, stable, linear steps, of which nothing needs to see each."""
@@ -88,6 +88,7 @@ class March:
             and plain_ends
             and clock.steps > 10 * balance.grid.size
         ):
+            stepper.steps = _BETWEEN_LEAPS  # all that are left to take one by one, which are not worth loading SciPy
             return DenseLeap(balance, clock, lambda probe: scheme.start(self._problem, probe, clock.k))
         # Convection, coupled unknowns and ADI's two halves can each make the spectrum complex.
         if balance.varies or balance.contents.convects or balance.grid.unknowns > 1 or self._method is ADI:

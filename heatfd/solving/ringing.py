@@ -85,9 +85,10 @@ class RangeWatcher:
             for stretch in (excess, excess / 10, min(2 * slack, excess))
         ):
             # Looking further than needed spares this test at each step of a steady rise.
-            ahead = min(at_the_top * level / 8, (bounds[1] - bounds[-1]) / 4)
-            driven = ahead and self._rise(extreme + side * ahead, side, level) > at_the_top / 2
-            bounds[side] = extreme + side * ahead if driven else extreme - side * slack / 2
+            furthest = min(at_the_top * level / 8, (bounds[1] - bounds[-1]) / 4)
+            aheads = (furthest / 2**halvings for halvings in range(5 if furthest else 0))
+            driven = (ahead for ahead in aheads if self._rise(extreme + side * ahead, side, level) > at_the_top / 8)
+            bounds[side] = extreme + side * next(driven, -slack / 2)
             return
         self.last = 0
         calmer = "laasonen" if self._method.name == "tr-bdf2" else "tr-bdf2 or laasonen"

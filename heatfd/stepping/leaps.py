@@ -15,7 +15,7 @@ from heatfd.stepping.clock import Clock
 from heatfd.stepping.linear import LinearStepper
 from heatfd.stepping.stages import Step, Stepper
 
-_TRUNCATION = 1e-17  # the weight of the Chebyshev polynomials that are left out
+_TRUNCATION = 1e-15  # the weight of the Chebyshev polynomials that are left out
 _SHORTEST = 150  # levels; a shorter leap saves nothing
 _LONGEST = 4_000_000  # round-off grows with the degree
 FEW_NODES = 200  # up to here, the step as a dense matrix is quicker than the step itself

@@ -1,7 +1,7 @@
 """Stages of a linear problem, with everything that stays the same kept from step to step."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class LinearStepper(Stepper):
         self._feeds = by_time(self._feeding, balance.rows_vary, zero)
         self._matrix = by_time(self._with_films, self.rows_vary or bool(self.films), zero)
         self._hold = self._holder()
+        self._solvers = lru_cache(maxsize=1)(self._backward)  # the stages of one step may share their weight
         self.all_given = not balance.massless and all(face.given for face in balance.held_faces)
 
     def _nonzero_source(self, t: Value) -> Array | None:
@@ -101,7 +102,7 @@ class LinearStepper(Stepper):
     def unrecorded_stage(self, explicit: Value, implicit: Value) -> Stage:
         balance, feeds, hold, massless = self.balance, self._feeds, self._hold, self.balance.massless
         forward = by_time(partial(self._forward, explicit), self.rows_vary, balance.zero) if explicit else None
-        backward = self._backward(implicit) if implicit else None
+        backward = self._solvers(implicit) if implicit else None
         heated = balance.source_varies or self._source(balance.zero) is not None
         fed = balance.rows_vary or bool(feeds(balance.zero))
         zeros = (balance.zero, balance.zero)

@@ -120,7 +120,8 @@ class Stepper:
 
         # The working shows the textbook's iteration, and a file's own limits are for that too.
         is_plain = not (self.trace or self._tolerance or self._max_iterations or balance.has_poles)
-        chord, changes = Chord(self.steps), deque[Array](maxlen=3)
+        is_dear = len(balance.grid.axes) > 1
+        chord, changes = Chord(self.steps, is_dear), deque[Array](maxlen=3)
 
         def advance(u: Array, start: Value, stop: Value, extra: Array | None = None) -> Array:
             known: Array = explicit * self.rate(u, start) if explicit else 0 * u
@@ -130,8 +131,9 @@ class Stepper:
                 return self.gained(u, known, stop, stop)
             middle = weighted_time(start, stop, explicit, implicit)
             v = None
-            if is_plain and changes and not balance.storage.peaked:
-                v = chord.root(self._equations(balance.rate, u, known, implicit, middle, stop), u + _next_of(changes))
+            if is_plain and (changes or is_dear) and not balance.storage.peaked:
+                guess = u + _next_of(changes) if changes else self._imposed(u, stop)
+                v = chord.root(self._equations(balance.rate, u, known, implicit, middle, stop), guess)
             if v is None:
                 changes.clear()
                 v = self._solve(balance.rate, u, known, implicit, middle, stop)
@@ -174,12 +176,16 @@ class Stepper:
 
         return Equations(residual, jacobian, steepness if storage.varies else None)
 
+    def _imposed(self, u: Array, t: Value) -> Array:
+        v = u.copy()
+        self.balance.impose(v, t)
+        return v
+
     def _solve(self, rate_of: Rate, u: Array, known: Array, implicit: Value, middle: Value, t: Value) -> Array:
         balance = self.balance
         if not all_finite(known):
             return known
-        v = u.copy()
-        balance.impose(v, t)
+        v = self._imposed(u, t)
         # If the step is too far for Newton's method, shares of it lead up to the same equations.
         reached, stride = 0.0, 1.0
         while reached < 1:

@@ -19,8 +19,8 @@ _DATE = (
     rf"|\d\d?[-/. ]+{_MONTH}[-/, ]+(?:\d{{4}}|\d\d)|{_MONTH} \d\d?,? \d{{4}}"
 )
 _CLOCK = r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]\.?m\.?)? ?(z|utc|gmt|[-+]\d\d(?::?\d\d)?)?"
-_IS_DATE, _IS_CLOCK = re.compile(_DATE, re.I | re.A), re.compile(_CLOCK, re.I | re.A)
-_IS_STAMP = re.compile(rf"(?:{_DATE})(?:[ T,]+{_CLOCK})?|{_CLOCK}", re.I | re.A)
+_STAMP = rf"(?:{_DATE})(?:[ T,]+{_CLOCK})?|{_CLOCK}"
+_FLAGS = re.IGNORECASE | re.ASCII
 _PASSED_MIDNIGHT = 4 * 3600  # a clock that goes back further than this has begun another day
 
 
@@ -46,15 +46,15 @@ class Stamps(NamedTuple):
 
 
 def is_date(cell: str) -> bool:
-    return len(cell) < 40 and bool(_IS_DATE.fullmatch(cell))
+    return len(cell) < 40 and bool(re.fullmatch(_DATE, cell, _FLAGS))
 
 
 def is_clock(cell: str) -> bool:
-    return len(cell) < 40 and bool(_IS_CLOCK.fullmatch(cell))
+    return len(cell) < 40 and bool(re.fullmatch(_CLOCK, cell, _FLAGS))
 
 
 def is_stamp(cell: str) -> bool:
-    return len(cell) < 70 and bool(_IS_STAMP.fullmatch(cell))
+    return len(cell) < 70 and bool(re.fullmatch(_STAMP, cell, _FLAGS))
 
 
 def read_stamps(cells: list[str], order: str | None = None) -> Stamps:
@@ -83,7 +83,7 @@ def _each(cells: list[str], parse: Callable[[str], float]) -> Array:
 
 
 def _clock_seconds(text: str) -> float:
-    match = _IS_CLOCK.fullmatch(text)
+    match = re.fullmatch(_CLOCK, text, _FLAGS)
     if not match or (match[4] and int(match[1]) > 12):
         raise ValueError
     hours, minutes, seconds, half, zone = match.groups()

@@ -86,10 +86,14 @@ FILES = {
         for thickness in (0.2, 0.3, 0.5)
     )
 }
-FILES["weather.csv"] = "time,air\n" + "".join(
-    f"{3600 * hour},{10 - 9 * math.cos(hour * math.tau / 8760) - 5 * math.cos(hour * math.tau / 24) + 2 * math.sin(hour**2):.1f}\n"
-    for hour in range(8761)
-)
+
+
+def air(hour):
+    """Made-up weather: a year's swing, a day's, and some noise."""
+    return 10 - 9 * math.cos(hour * math.tau / 8760) - 5 * math.cos(hour * math.tau / 24) + 2 * math.sin(hour**2)
+
+
+FILES["weather.csv"] = "time,air\n" + "".join(f"{3600 * hour},{air(hour):.1f}\n" for hour in range(8761))
 FILES["wall.toml"] = """
 initial = 15
 left = { film = 25, ambient = "air(t)" }

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import heatfd
-from heatfd.cli.main import heatfd as group
 from heatfd.methods import registry
+from tests.generated_docs import COMMANDS
 from tests.support import PROBLEMS, ROD, SHEET, WIRE, solved, toml
 
 BUNDLED = sorted(path.name for path in PROBLEMS.glob("*.toml"))
@@ -36,7 +36,7 @@ def test_wrong_names(cli, line, word):
     assert cli(line).failed(2, word)
 
 
-@pytest.mark.parametrize("command", group.commands)
+@pytest.mark.parametrize("command", COMMANDS)
 def test_each_help_shows_an_example(cli, command):
     assert re.search(rf"Examples?:\n +heatfd {command}", cli(f"{command} --help").out)
 
@@ -82,7 +82,7 @@ def test_an_example_is_not_copied_over_a_file_of_the_users(cli):
 def test_the_public_interface():
     assert sorted(heatfd.__all__) == ["HeatfdError", "__version__", "load", "loads", "solve"]
     names = [list(inspect.signature(function).parameters) for function in (heatfd.load, heatfd.loads, heatfd.solve)]
-    assert names == [["path"], ["text"], ["problem", "method"]]
+    assert names == [["path"], ["text"], ["problem", "method", "overrides", "accuracy", "times"]]
     assert set(vars(solved(ROD))) == {"method", "parameters", "x", "y", "t", "u", "warnings", "notes"}
 
 

@@ -13,7 +13,7 @@ import pytest
 from heatfd import limits
 from heatfd.cli.main import heatfd
 from heatfd.problem.keys import KEYS
-from tests.generated_docs import PAGES
+from tests.generated_docs import COMMANDS, PAGES
 from tests.support import PROBLEMS, ROOT
 
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,7 +61,7 @@ def test_the_commands_on_each_page(page, tmp_path, monkeypatch):
     "line",
     sorted(
         {
-            *re.findall(r"(?m)^ +heatfd (\w.*)$", "\n".join(each.help for each in (heatfd, *heatfd.commands.values()))),
+            *re.findall(r"(?m)^ +heatfd (\w.*)$", "\n".join(each.help for each in (heatfd, *COMMANDS.values()))),
             *re.findall(r"Try: +heatfd (.*)", "".join(map(text_of, PROBLEMS.glob("*.toml")))),
             *re.findall(r"`heatfd (\w[^`]*)`", "".join(map(text_of, MANUAL))),
         }

@@ -69,7 +69,7 @@ def test_a_constant_may_share_a_name_with_a_key():
         ({"equation": "u_t = -u_xx"}, ["backward"]),
         ({"equation": "u_t = u_x"}, ["no second derivative"]),
         ({"equation": "u_t = a u_xx"}, ["a is not defined", "[constants]"]),
-        ({"equation": "u_t = v_xx"}, ["only one unknown"]),
+        ({"equation": "u_t = v_xx"}, ["u and v", "one for each unknown"]),
         ({"method": "crank"}, ['method = "crank"', "crank-nicolson"]),
         ({"method": "theta"}, ["theta = 0.75"]),
         ({"method": "sor"}, ["does not apply", "schmidt"]),

@@ -133,7 +133,7 @@ def test_selection_on_a_plate(cli):
         ("--every 0", "--every"),
         ("--at one", "--at"),
         ("--format xml", "csv"),
-        ("--flux", "[[layer]]"),
+        ("--flux", "heat_in(left)"),
         ("--fractions --digits 2", "exact"),
     ],
 )

@@ -16,7 +16,9 @@ from heatfd.formula.scope import Scope
 from heatfd.methods import registry
 from tests.support import PROBLEMS, ROD, SHEET, UNIT_LAYER, WALL, WIRE, assert_close, toml
 
-CASES = {path.stem: path.read_text(encoding="utf-8") for path in sorted(PROBLEMS.glob("*.toml"))} | {
+# The bundled problems that have a grid of their own.
+BUNDLED = {path.stem: path.read_text(encoding="utf-8") for path in sorted(PROBLEMS.glob("*.toml"))}
+CASES = {name: text for name, text in BUNDLED.items() if re.search(r"(?m)^(h|n) *=", text)} | {
     "busy rod": toml(
         ROD, equation="u_t = (1 + x) u_xx - u_x + t", initial="x^2", left="t", right="u_x = t - u", n=4, theta=0.25
     ),

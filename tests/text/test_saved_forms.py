@@ -106,15 +106,13 @@ def test_a_log_however_saved(cli, data):
     [
         ("t,f\n0,0\n1,5\n0.5,2\n", ["line 4", "Sort"]),
         ("t,f\n0,0\n0,5\n1,2\n", ["line 3", "repeats"]),
-        ("t,f\n0,0\n0.5,\n1,2\n", ["line 3", "missing"]),
-        ("t,f\n0,\n0.5,1\n1,2\n", ["line 2", "missing"]),
-        ("t,f\n0,0\n0.5,n/a\n1,2\n", ["line 3", "'n/a' is not a number"]),
-        ("t,f\n0,0\n0.5,nan\n1,2\n", ["line 3", "not a number"]),
+        ("t,f\n0,\n0.5,1\n1,2\n", ["line 2", "covers 0.5 to 1"]),
+        ("t,f\n0,0\n0.5,1O\n1,2\n", ["line 3", "'1O' is not a number"]),
         ("t,f\n0,0\n0,5,1,5\n1,2\n", ["line 3", "decimal commas"]),
         ("t;f\n0;0\n1;1,500\n", ["line 3", "may be 1500"]),
         ("t;f\n0;0\n0.5;1\n1;2,5\n", ["line 4", "decimal comma"]),
-        ("t,f\n0,0\n#N/A,1\n1,2\n", ["line 3", "not a number"]),
-        ("t,f,note\n0,0,ok\n1,2,ok\n", ["line 2", "Keep two columns"]),
+        ("t,f\n0,0\n#N/A,1\n1,2\n", ["line 3", "missing"]),
+        ("t,f,note\n0,0,ok\n1,2,ok\n", ["line 2", "column = 2"]),
         ("t,f\n", ["0 rows"]),
     ],
     ids=repr,
@@ -122,6 +120,14 @@ def test_a_log_however_saved(cli, data):
 def test_a_broken_log_is_named_by_line(cli, text, words):
     Path("log.csv").write_text(text)
     assert cli("solve p.toml", LOADED).failed(2, "log.csv", *words)
+
+
+@pytest.mark.parametrize("gap", ["", "n/a", "nan", "#N/A"])
+def test_a_gap_in_a_log_is_bridged_with_a_note(cli, gap):
+    Path("log.csv").write_text(f"t,f\n0,0\n0.5,{gap}\n1,2\n")
+    outcome = cli("solve p.toml --format csv", LOADED)
+    assert outcome.column("y")[0] == 0.5
+    assert "line 3" in outcome.err
 
 
 @pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)

@@ -32,7 +32,7 @@ _ERRORS = (
     (3e-3, 0.015),
     (0.015, 0.05),
 )  # of the range: the least and most that the coarsest grid aims at
-_CORNER = (1.0, 0.05, 0.08)  # of the shortest stretch beside it: the spacing at a block's side
+_CORNER = (1.0, 0.018, 0.08)  # of the shortest stretch beside it: the spacing at a block's side
 
 _FEWEST_STEPS, _MOST_STEPS, _MOST_TIMES = 8, 600, 60_000
 _STEP_GROWTH = 0.7

@@ -49,6 +49,14 @@ class Refined(NamedTuple):
     limit: Array
 
 
+class _Grid(NamedTuple):
+    """One of the family: how many times finer it is than the coarsest, its run, and what it printed."""
+
+    factor: int
+    reading: Reading
+    figures: dict[str, Figures]
+
+
 class _Error(NamedTuple):
     """Of one kind of figure on the finest grid. `worst` is the row and column that moved most."""
 
@@ -163,7 +171,7 @@ class _Refinement:
 
     def result(self, keeps: bool) -> Refined:
         upcoming = list(_FIRST_FACTORS[len(self._problem.axes) - 1])
-        done: list[tuple[int, Reading, dict[str, Figures]]] = []
+        done: list[_Grid] = []
         errors: dict[str, _Error] = {}
         self._factor, reason, failures = 1, "", 0
         if not limits.within(self._seconds(upcoming[-1]), 2 * int(_SECONDS)):
@@ -184,21 +192,23 @@ class _Refinement:
                     raise
                 upcoming.append(2 * max([factor, *upcoming]))  # a finer start may well succeed
                 continue
-            done = [*done[-2:], (factor, reading, self._yardstick.figures(reading, reading.sampler.recorded or []))]
+            figures = self._yardstick.figures(reading, reading.sampler.recorded or [])
+            done = [*done[-2:], _Grid(factor, reading, figures)]
             if not upcoming:
-                earlier, errors = errors, self._errors(done)
+                earlier, errors = errors, self._errors(done, errors)
                 following, reason = self._next_factor(factor, errors, earlier)
                 failures += 1
                 upcoming += [following] * (following > factor and failures < _MOST_GRIDS)
-        reading = done[-1][1]
+        reading = done[-1].reading
         self._log.relay(reading.run.log)
         self._remark(reading)
         missed = {name: error for name, error in errors.items() if error.excess > 1}
         estimate = min(max(error.excess for error in errors.values()) * self._tolerance, 1e300)
-        shortfall = self._shortfall(reading, done[-1][2], missed, reason) if missed else ""
+        shortfall = self._shortfall(reading, done[-1].figures, missed, reason) if missed else ""
         return Refined(reading, estimate, shortfall, self._limit(done, errors))
 
-    def _errors(self, done: Sequence[tuple[int, Reading, dict[str, Figures]]]) -> dict[str, _Error]:
+    def _errors(self, done: Sequence[_Grid], earlier: Mapping[str, _Error]) -> dict[str, _Error]:
+        """From the last three grids. `earlier` are those of the grid before the last."""
         factors, errors = floats([factor for factor, _, _ in done]), {}
 
         def ratio(order: float) -> float:
@@ -206,7 +216,7 @@ class _Refinement:
             first, second = np.diff(factors**-order)
             return float(first / second)
 
-        for name, (finest, allowed, _) in done[-1][2].items():
+        for name, (finest, allowed, _) in done[-1].figures.items():
             series = [figures[name].values if name in figures else finest * np.nan for _, _, figures in done]
             # A stop may fall either side of a printed time, but the last rows are all at the stop.
             rows = [*range(min(map(len, series)) - 1), -1]
@@ -223,6 +233,8 @@ class _Refinement:
             estimate = safety * second / ((factors[2] / factors[1]) ** order - 1) if order else math.inf
             if max(first, second) <= max(allowed / 30, noise):
                 estimate = min(estimate, 3 * max(first, second))
+            if name in earlier and second <= earlier[name].estimate:
+                estimate = min(estimate, earlier[name].estimate + second)
             row, column = divmod(int(np.argmax(change)), change.shape[1])
             errors[name] = _Error(
                 max(min(estimate, 30 * second + 30 * first), noise / 1000 * bool(allowed)),
@@ -309,7 +321,7 @@ class _Refinement:
                 }
                 frames[i] = frame._replace(columns=blanked)
 
-    def _limit(self, done: Sequence[tuple[int, Reading, dict[str, Figures]]], errors: Mapping[str, _Error]) -> Array:
+    def _limit(self, done: Sequence[_Grid], errors: Mapping[str, _Error]) -> Array:
         (coarser, rough, _), (factor, fine, _) = done[-2:]
         before, values = (floats([frame.values for frame in each.sampler.recorded or []]) for each in (rough, fine))
         if before.shape != values.shape or min(error.order for error in errors.values()) < 0.9 * self._order:
