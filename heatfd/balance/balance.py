@@ -84,7 +84,7 @@ class Balance:
         self.has_poles = any(term.has_poles for term in self.terms)
         # Where only the stored heat is nonlinear, as in most melting, the rows are built once.
         self._rows_are_fixed = not (linear or self.rows_vary or any(face.slope_varies for face in self.faces))
-        self._rows_are_fixed &= all(each.linear for each in (*self.terms, *self.faces))
+        self._rows_are_fixed &= all(term.linear for term in self.terms) and all(face.linear for face in self.faces)
         self._fixed_rows: Matrix | None = None
 
     def zeros(self) -> Array:

@@ -1,13 +1,15 @@
 """The commands that list what there is: methods and examples."""
 
+from pathlib import Path
+
 import click
 
 from heatfd.cli import options
 from heatfd.cli.console import Console
-from heatfd.cli.output import Output, check_destination
+from heatfd.cli.output import Output, check_destination, replacing
 from heatfd.errors import InputError, suggestion
 from heatfd.log import Log
-from heatfd.problem.bundled import bundled_problems, find_bundled
+from heatfd.problem.bundled import bundled_problems, data_files, find_bundled
 from heatfd.problem.loader import load_file
 
 
@@ -30,6 +32,15 @@ def methods(console: Console, output_format: str | None, path: str | None) -> No
 
 def _example_names(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
     return [name for name in bundled_problems() if name.startswith(typed)]
+
+
+def _copy_beside(data: Path, problem: Path | None, console: Console) -> None:
+    if problem is None or not problem.is_file():
+        console.log.note(f"this problem goes with {data.name}, which -o FILE would write beside it.")
+    elif not (copy := problem.with_name(data.name)).exists():
+        with replacing(copy) as file:
+            file.write(data.read_bytes())
+        console.log.note(f"{copy} goes with it, and was written too.")
 
 
 @click.command()
@@ -56,6 +67,8 @@ def examples(console: Console, name: str | None, output_format: str | None, path
         if output.path and output.path.is_file() and output.path.read_bytes() not in (text.encode(), b""):
             raise InputError(f"-o {path} already holds something else. Choose another name, or remove it first.")
         output.write_text([text])
+        for data in data_files(found):
+            _copy_beside(data, output.path, console)
     else:
         raise InputError(
             f"{name} is not a bundled problem. {suggestion(name.removesuffix('.toml'), bundled_problems())}"

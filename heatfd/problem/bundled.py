@@ -20,6 +20,11 @@ def find_bundled(name: str) -> Path | None:
     return bundled_problems().get(name.lower().removesuffix(".toml"))
 
 
+def data_files(bundled: Path) -> list[Path]:
+    """Those that go with a bundled problem."""
+    return sorted(bundled.parent.glob(f"{bundled.stem}.csv"))
+
+
 def locate(file: str, log: Log) -> Path:
     """The file of this name, with or without its suffix; else the bundled problem."""
     if os.path.exists(file):  # noqa: PTH110 - Path.exists raises on a name that is too long

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from heatfd.report.document import Table
 
+_UNBROKEN = 8  # characters; a cell as short as "no limit" is never wrapped
 _LEAST_TEXT = 11  # characters, in a column of wrapped words
 
 
@@ -76,7 +77,11 @@ def _wrapped(laid: Laid, width: int) -> Laid:
     """With its widest columns narrowed until it fits, as far as their words allow."""
     table, widths = laid.table, laid.widths
     least = [
-        max(len(word) for cell in column for word in ([cell] if " = " in cell else cell.split() or [""]))
+        max(
+            len(word)
+            for cell in column
+            for word in ([cell] if " = " in cell or len(cell) <= _UNBROKEN else cell.split() or [""])
+        )
         for column in zip(table.headers, *table.rows, strict=True)
     ]
     least = [

@@ -11,26 +11,24 @@ from heatfd.report.numbers import figures, fixed, readable
 from heatfd.report.scales import Scales
 from heatfd.solving.circuit import circuit_of
 
-_PER = {"per unit area": "/m²", "per unit length": "/m", "for the whole body": ""}
-
 
 def heat_blocks(results: Results, digits: int | None) -> Iterator[Block]:
     if not results.meter:
         return
     account, run, in_si = results.meter.account(), results.run, results.problem.scope.units.used
-    span = "per unit time"
+    span, scales = "per unit time", Scales(run.problem)
     if run.march:
         end = run.stopped[1] if run.stopped and run.problem.timing.corners else run.clock.time(run.march.level)
-        span = f"from t = 0 to {Scales(run.problem).headings('t', [end])[0].removeprefix('t = ')}"
+        span = f"from t = 0 to {scales.headings('t', [end])[0].removeprefix('t = ')}"
     amounts = {f"in at {name}": heat for name, heat in account.entering.items()}
     amounts |= {"generated": account.generated, "stored": account.stored}
     rows = [*zip(amounts, readable(np.array(list(amounts.values())), digits), strict=True)]
-    unit = f" ({'J' if run.march else 'W'}{_PER[account.basis]})" * in_si
+    unit = f" ({scales.heat_unit('J' if run.march else 'W')})" * in_si
     yield Text(f"Heat balance, {account.basis}, {span}:")
     yield Table(["", f"heat{unit}"], [*rows, ("imbalance", f"{account.imbalance + 0.0:.1e}")])
     circuit = circuit_of(run)
     if circuit and circuit.resistances:
-        unit = f" ({_PER[account.basis][1:]} K/W)".replace("( ", "(") * in_si
+        unit = f" ({scales.heat_unit('')[1:]} K/W)".replace("( ", "(") * in_si
         yield Text(f"Resistances, {account.basis}:")
         values = (figures(value, digits)[0] for value in circuit.resistances.values())
         yield Table(["", f"resistance{unit}"], list(zip(circuit.resistances, values, strict=True)))

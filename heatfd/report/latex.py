@@ -92,6 +92,8 @@ def _tabular(laid: Laid, rows: Sequence[Sequence[str]], width: int) -> str:
     alignment = "".join(side[0] for side in laid.table.alignment)
     lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", *written(laid.table.headers), r"\hline"]
     lines += [*(line for row in rows for line in written(row)), r"\hline", r"\end{tabular}"]
+    if any(r"\frac" in line for line in lines):  # or the fractions of one row would touch those of the next
+        lines = [r"{\renewcommand{\arraystretch}{1.35}" + lines[0], *lines[1:-1], lines[-1] + "}"]
     if sum(laid.widths) + 2.4 * len(laid.widths) < 0.85 * width:
         return r"\noindent" + "\n".join(lines)
     return rf"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{{2.1 * laid.gap}pt}}" + "\n".join(lines) + "}"

@@ -10,7 +10,8 @@ from heatfd.report.characters import SUBSCRIPTS, SUPERSCRIPTS, VULGAR, unscripte
 from heatfd.report.document import inline
 
 _TOKEN = re.compile(
-    r"(?P<fraction>(?<![\w.^/])\d+/\d+(?![\w.^/²]))|(?P<number>[0-9][0-9.]*(?:e[-+]?[0-9]+)?)|(?P<name>[A-Za-z]+|[Α-ω])"
+    r"(?P<fraction>(?<![\w.^/])\d+/\d+(?![\w.^/²]))|(?P<number>[0-9][0-9.]*(?:e[-+]?[0-9]+)?)"
+    r"|(?P<name>heat_flux_in|[A-Za-z]+|[Α-ω])"
     r"|(?P<gap>\s{2,})|_(?P<below>[A-Za-z0-9∞]+)|(?<=[\w')*])\[(?P<index>[^][]+)\]|(?<=T)(?P<far>∞)"
     rf"|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<lowered>[{SUBSCRIPTS}]+)|(?P<vulgar>[{VULGAR}])|(?P<power>\^|\*\*)|(?P<other>.)"
 )
@@ -122,7 +123,7 @@ def as_tex(line: str, as_text: Callable[[str], str]) -> str:
             elif kind == "gap":
                 pieces.append(r"\quad " if len(text) > 1 else r"\ ")
             elif kind == "word":
-                pieces.append(rf"\mathrm{{{text}}}")
+                pieces.append(rf"\mathrm{{{text}}}".replace("_", r"\_"))
             elif text in SYMBOLS or text in "{}":
                 pieces.append(f"{SYMBOLS[text]} " if text in SYMBOLS else f"\\{text}")
             elif text.isascii() and (kind != "mark" or text in "+-=/(),.<>:;|!*[]'"):

@@ -28,7 +28,11 @@ class QuantityReport(Report):
     def blocks(self) -> list[Block]:
         results, scales = self._results, Scales(self._results.problem)
         frames = list(results.frames(MOST_ROWS))
-        columns = {name: figures([frame.totals[name] for frame in frames], self._digits) for name in frames[0].totals}
+        labels = {each.text: scales.quantity_label(each) for each in results.request.show}
+        columns = {
+            labels.get(name, name): figures([frame.totals[name] for frame in frames], self._digits)
+            for name in frames[0].totals
+        }
         table = Table(["quantity", "value"], [[name, *cells] for name, cells in columns.items()])
         if self._transient:
             times = scales.texts("t", (frame.time for frame in frames))

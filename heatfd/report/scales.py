@@ -5,15 +5,17 @@ from fractions import Fraction
 
 from heatfd.arithmetic import Real, plain
 from heatfd.formula.units import Shown
-from heatfd.problem.model import Problem
+from heatfd.problem.model import Problem, Quantity
 from heatfd.report.numbers import coordinate, labels
+from heatfd.solving.heat import basis_of
 
+_PER = {"per unit area": "/m²", "per unit length": "/m", "for the whole body": ""}
 _STEPS = ("h", "h_x", "h_y", "h_z", "h_r")
 
 
 class Scales:
     def __init__(self, problem: Problem) -> None:
-        self._ratio_name = problem.ratio_name
+        self._problem, self._ratio_name = problem, problem.ratio_name
         self._units: dict[str, Shown] = {}
         if problem.scope.units.used:
             units, variables = problem.scope.units, problem.variables
@@ -27,6 +29,21 @@ class Scales:
     def label(self, name: str) -> str:
         """As in "x (cm)"."""
         return f"{name} ({self._units[name].symbol})" if name in self._units else name
+
+    def heat_unit(self, unit: str) -> str:
+        """Watts or joules, on the body's basis."""
+        return unit + _PER[basis_of(self._problem)]
+
+    def quantity_label(self, quantity: Quantity) -> str:
+        """With its unit, if the file has units and the quantity is one plain measure."""
+        problem, tree = self._problem, quantity.formula.tree
+        measure = quantity.measures.get(tree.name) if tree.op == "symbol" and self._units else None
+        unit = ""
+        if measure and measure.kind in ("heat_in", "stored") and problem.body:
+            unit = self.heat_unit("W" if measure.kind == "heat_in" else "J")
+        elif measure and measure.kind in ("point", "max", "min", "mean") and measure.tree.op == "symbol":
+            unit = self.unit(measure.tree.name).strip() * (measure.tree.name == problem.variables.unknown)
+        return f"{quantity.text} ({unit})" if unit else quantity.text
 
     def unit(self, name: str) -> str:
         """With a space before it, or nothing."""

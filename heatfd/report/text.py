@@ -52,6 +52,23 @@ def _packed(pieces: Sequence[str], width: int | None, first: str = "", later: st
     ).rstrip()
 
 
+def _terms(line: str, width: int | None) -> list[str]:
+    """The pieces between which a line of mathematics may break: a list's items, or a sum's terms with
+    their brackets.
+    """
+    room = (width or len(line)) - 2 * len(_INDENT)
+    pieces: list[str] = []
+    for item in re.split("(?<=,)(?=  )", line):
+        first, *rest = [item] if len(item) <= room else re.split("(?= [-+=] )", item)
+        pieces.append(first)
+        for term in rest:
+            if pieces[-1].count("(") > pieces[-1].count(")") and len(pieces[-1] + term) <= room:
+                pieces[-1] += term
+            else:
+                pieces.append(term)
+    return pieces
+
+
 def as_text(blocks: Sequence[Block], width: int | None = None) -> str:
     """With no `width`, only prose is wrapped."""
 
@@ -65,10 +82,7 @@ def as_text(blocks: Sequence[Block], width: int | None = None) -> str:
         if isinstance(block, Text):
             return _filled(with_inline(f"{block.text} {block.hint}", str, str).strip(), min(width or _PROSE, _PROSE))
         if isinstance(block, Maths):
-            return "\n".join(
-                _packed(re.split(r"(?= [-+=] )|(?<=,)(?=  )", line), width, _INDENT, 2 * _INDENT)
-                for line in block.lines
-            )
+            return "\n".join(_packed(_terms(line, width), width, _INDENT, 2 * _INDENT) for line in block.lines)
         return _table(block, width)
 
     return "\n\n".join(map(written, blocks)) + "\n"

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heatfd.analysis.accuracy.corners import corner_points
 from heatfd.analysis.accuracy.design import Pilot
 from heatfd.analysis.reading import Reading, Request
-from heatfd.arithmetic import FLOATS, ROUND_OFF, Array, Value, distinct, finite_part, floats, largest
+from heatfd.arithmetic import FLOATS, Array, Value, distinct, finite_part, floats, largest
 from heatfd.errors import HeatfdError
 from heatfd.formula.calculus import derivative
 from heatfd.formula.field import Field
@@ -128,27 +129,3 @@ class Yardstick:
             vectors[..., corner_points(reading)] = 0
             found[_FLUX] = Figures(vectors.reshape(len(frames), -1), share * largest(vectors), True)
         return found
-
-
-def corner_points(reading: Reading) -> Array:
-    """Which printed places are on a corner or an edge at which the flux may be infinite, or has no one direction."""
-    problem, points = reading.run.problem, reading.sampler.points
-    sides = [floats([axis.ends[0], *(part.end for part in axis.segments)]) for axis in problem.axes]
-    places = [
-        floats(nodes)[i] for nodes, i in zip(points.coordinates, points.indices(np.arange(points.count)), strict=True)
-    ]
-    assert problem.body
-    boxes = [part.box for part in problem.body.parts]
-    extents = [[own[[run.start, run.stop]] for own, run in zip(sides, box, strict=True)] for box in boxes]
-    for face in problem.body.faces:
-        extents.append([own[[run.start, run.stop]] for own, run in zip(sides, face.box, strict=True)])
-        extents[-1][face.axis][:] = extents[-1][face.axis][face.side]
-    extents += [list(floats(heater.extent)) for heater in problem.body.heaters]
-    on_corner = np.zeros(points.count, dtype=bool)
-    for extent in extents:
-        gaps = [
-            np.minimum(at - low, high - at) / np.ptp(own)
-            for at, (low, high), own in zip(places, extent, sides, strict=True)
-        ]
-        on_corner |= (np.min(gaps, axis=0) > -ROUND_OFF) & (np.sum(np.abs(gaps) < ROUND_OFF, axis=0) > 1)
-    return on_corner

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heatfd import limits
+from heatfd.analysis.accuracy.corners import corner_points
 from heatfd.analysis.accuracy.design import Design
-from heatfd.analysis.accuracy.figures import Figures, Yardstick, corner_points
+from heatfd.analysis.accuracy.figures import Figures, Yardstick
 from heatfd.analysis.accuracy.pilot import guessing_from, planned
 from heatfd.analysis.reading import Reading, Request
 from heatfd.analysis.refinement import holds_ratio, require_convergent, space_order

@@ -10,13 +10,14 @@ import numpy as np
 
 from heatfd.arithmetic import FLOATS, Array, floats, nearly_equal
 from heatfd.balance.body import Region, along
-from heatfd.errors import listing
+from heatfd.errors import listing, shortened
 from heatfd.formula.exact import value_at
 from heatfd.formula.field import Field
+from heatfd.formula.printing import to_text
 from heatfd.formula.tree import Formula, Node
 from heatfd.linalg.matrix import Reach
 from heatfd.problem.materials import UNKNOWN
-from heatfd.problem.model import Surface
+from heatfd.problem.model import Material, Surface
 from heatfd.report.document import Block, Heading, Maths, Table, Text, inline
 from heatfd.report.explain.notation import Notation, joined
 from heatfd.report.explain.statement import typed
@@ -45,7 +46,13 @@ class NodeBalances:
         run = write.run
         assert run.problem.body
         self._write, self._body, self._grid, self._balance = write, run.problem.body, run.grid, write.balance
-        self._materials, self._transient = self._body.materials, bool(run.march)
+        self._transient = bool(run.march)
+        # Blocks of one material are one in the working, so that a node between them is an interior node.
+        first_alike: dict[object, Material] = {}
+        for material in self._body.materials:
+            first_alike.setdefault(_properties(material), material)
+        self._materials = list(first_alike.values())
+        self._numbers = {each.label: list(first_alike).index(_properties(each)) for each in self._body.materials}
         self._values = self._balance.temperatures(run.march.initial if run.march else run.steady.values)
         self._k = float(run.clock.k) if run.march else 1.0
         self._capacities = floats(self._balance.storage.sensible_capacity(self._values, write.zero))
@@ -110,10 +117,10 @@ class NodeBalances:
 
         rows = [
             [
-                f"{i + 1}: " * (len(self._materials) > 1) + (each.name or each.label),
+                f"{i + 1}: " * (len(self._materials) > 1) + self._users_of(i),
                 *(cell(column[i]) for column in shown.values()),
             ]
-            for i, each in enumerate(self._materials)
+            for i in range(len(self._materials))
         ]
         yield Table(["material", *shown], rows)
         when = "at t = 0" if self._transient else "at the solution"
@@ -123,6 +130,10 @@ class NodeBalances:
             f"K is the conductivity{stored} and q the heat generated in unit volume. H is a surface's film "
             f"coefficient, and {inline('q_s')} the flux given there.{varies}"
         )
+
+    def _users_of(self, material: int) -> str:
+        alike = (each for each in self._body.materials if self._numbers[each.label] == material)
+        return shortened(", ".join(dict.fromkeys(each.name or each.label for each in alike)), 40)
 
     def _candidates(self) -> list[int]:
         """Free nodes that stand for all the rest: those on the lines between stretches, and one within each."""
@@ -166,7 +177,7 @@ class NodeBalances:
         for region in self._regions:
             if all(line in run for line, run in zip(lines, region.patch.ranges, strict=True)):
                 at = tuple(line - run.start for line, run in zip(lines, region.patch.ranges, strict=True))[::-1]
-                material = self._materials.index(region.material)
+                material = self._numbers[region.material.label]
                 for axis, behind, ahead in self._links(region):
                     conducted(float(behind[at]), material, "", axis, -1)
                     conducted(float(ahead[at]), material, "", axis, 1)
@@ -180,7 +191,7 @@ class NodeBalances:
         for face, bare in zip(self._balance.faces, self._body.faces, strict=True):
             area = float(np.sum(np.where(np.equal(face.nodes, node), face.area, 0)))
             for gain in (
-                self._through(bare.surface, area, node, self._materials.index(self._body.material_in(bare.box)))
+                self._through(bare.surface, area, node, self._numbers[self._body.material_in(bare.box).label])
                 if area
                 else ()
             ):
@@ -260,7 +271,7 @@ class NodeBalances:
         region = next(
             each
             for each in self._regions
-            if each.material is material and node in self._grid.numbers(each.patch.ranges)
+            if self._numbers[each.material.label] == number and node in self._grid.numbers(each.patch.ranges)
         )
         h, name = float(np.max(region.patch.lines[0].spacing)), partial(self._named, material=number)
         conductivity = self._value(material.conductivity.tree, node)
@@ -288,6 +299,16 @@ class NodeBalances:
                 2 if power else 1
             ) / conductivity
         return lead, size
+
+
+def _properties(material: Material) -> object:
+    """Layers are never alike, since each has its own spacing."""
+    formulas = (material.conductivity, material.capacity, material.source)
+    return (
+        material.label
+        if material.label.startswith("layer")
+        else tuple(each and to_text(each.tree) for each in formulas)
+    )
 
 
 def _simple(factor: float, write: Notation) -> str:
