@@ -40,7 +40,7 @@ _HINTS = {
     "\\": "Write plain text, such as sin(pi x), not LaTeX.",
     "&": "Write 'and'.",
     ".": "Write a function by its plain name, as in sin(x), and a product with *.",
-    ";": "Put a comma between cases, and one key on each line.",
+    ";": "Put each key on its own line, and write cases as in: 2x for x <= 1/2, 2(1 - x) for x > 1/2.",
     ":": "Write cases as in: 2x for x <= 1/2, 2(1 - x) for x > 1/2.",
 }
 

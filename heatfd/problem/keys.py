@@ -67,7 +67,10 @@ def not_a_key(key: str, value: Any = None) -> UnknownKeyError:
         if value is None or isinstance(value, dict) or match in ("layer", "block")
         else f" Write {match} = {shortened(as_typed(value))}"
     )
-    if not match and likely_key(folded(key), WITHIN, MATERIAL_WORDS):
+    if folded(key) in ("length", "l", "width", "thickness", "radius", "outer_radius"):
+        size = shortened(as_typed(value)) if isinstance(value, int | str) else "0.1"
+        advice = f"With an equation, write domain = [0, {size}]. In a [[layer]], write thickness = {size}."
+    elif not match and likely_key(folded(key), WITHIN, MATERIAL_WORDS):
         advice = "No formula uses it. If it describes the material, put it in a [[layer]]; else remove it."
     elif match:
         advice = f"Did you mean {match}?{line}"

@@ -36,6 +36,7 @@ from heatfd.problem.options import read_options
 from heatfd.problem.overrides import Setting, overridden
 from heatfd.problem.profiles import by_unknown, read_profile
 from heatfd.problem.quantities import read_stop_rule
+from heatfd.problem.surfaces import check_surface_keys
 from heatfd.problem.timing import read_timing
 from heatfd.text.decode import plain_lines, read_text, require_size
 from heatfd.text.toml import parse_toml
@@ -79,7 +80,7 @@ def load_source(source: Source, log: Log, settings: Iterable[Setting] = (), draf
         scope.units = units_of(document, lambda name: name in definitions or name in own_names, scale, source.units)
         definitions.evaluate(source.path.parent if source.path else Path(), faults, log)
         try:
-            in_own_words(document, scope)
+            in_own_words(document, scope, faults)
             problem = _read(document, scope, definitions, Source(typed, source.path, scope.units))
         except InputError as error:
             faults.add(error)
@@ -149,6 +150,7 @@ def _read(document: dict[str, Any], scope: Scope, definitions: Definitions, sour
     with Faults() as faults:
         options = faults.attempt(partial(read_options, entries), Options())
         if is_body:
+            faults.attempt(partial(check_surface_keys, entries), None)
             variables = scope.variables = _body_variables(entries)
         else:
             domain = _read_domain(document, entries)

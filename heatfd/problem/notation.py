@@ -8,6 +8,7 @@ from heatfd import limits
 from heatfd.formula.lexer import plain_text
 from heatfd.formula.scope import Scope
 from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.faults import Faults
 from heatfd.problem.measures import unit_spelling
 from heatfd.problem.model import BOUNDARY, SIDES
 from heatfd.text.toml import split_items
@@ -16,10 +17,11 @@ _RANGE = r"(?:for |on |in |where )?(?:(?P<low>[^<>=]+?) ?<=? ?)?(?P<name>[^\W\d_
 _INTERVAL = r"(?:for |on )?(?P<name>[^\W\d_]+) ?(?:in|∈) ?[\[(](?P<low>[^,]+),(?P<end>[^,]+)[\])]"
 _STATED = re.compile(r"\s*(?P<name>[^\W\d_]\w*)\s*(?:\((?P<place>[^()=]*)\))?\s*=(?!=)(?P<value>.*)", re.S)
 _LAPLACIAN = r"(?:∇\^\(?2\)?|∇2|\bnabla\^2|\blaplacian) ?(?:\((\w+)\)|([^\W\d_]\w*))"
+_PLACED = r"(?P<condition>[^=]+=[^=]+?),? (?P<word>at|when|on) \w+ ?=[^=]+"
 _LATER = re.compile(r"\s*(?:,|\bfor\b|,\s*for\b)(?: all)?\s*t\s*(?:>=?|≥)\s*0\s*$")
 
 
-def in_own_words(document: dict[str, Any], scope: Scope) -> None:
+def in_own_words(document: dict[str, Any], scope: Scope, faults: Faults) -> None:
     entries = Entries(document, scope)
     if (equation := entries.get("equation")) and equation.is_text:
         _split_off_ranges(document, equation)
@@ -39,6 +41,10 @@ def in_own_words(document: dict[str, Any], scope: Scope) -> None:
             and len(re.findall(r"\bfor\b", entry.value)) < 2
         ):
             document[key] = _LATER.sub("", entry.value)
+            placed = re.fullmatch(_PLACED, document[key])
+            if placed and placed["word"] not in scope and key != BOUNDARY:
+                faults.add(entry.fault(f'the key says which end it is. Write {key} = "{placed["condition"]}"'))
+                document[key] = placed["condition"]
 
 
 def _parts(text: str) -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
+from itertools import chain
 
 from heatfd.arithmetic import Real, plain
 from heatfd.errors import InputError
@@ -10,9 +12,10 @@ from heatfd.formula.tree import ONE, TWO, ZERO, Formula, Node, number, symbol, t
 from heatfd.formula.units import TEMPERATURE_SCALES
 from heatfd.problem.ends import is_insulated
 from heatfd.problem.entry import Entries, Entry
+from heatfd.problem.faults import each_of
 from heatfd.problem.keys import section
 from heatfd.problem.materials import JUST_ABOVE_ZERO, UNKNOWN, bounded, property_formula
-from heatfd.problem.model import HEAT_IN, Bound, Surface
+from heatfd.problem.model import BOUNDARY, HEAT_IN, SIDES, Bound, Surface
 
 STEFAN_BOLTZMANN = Fraction("5.670374419e-8")
 _KEYS = ("heat_flux_in", "film", "resistance", "ambient", "emissivity", "surroundings")
@@ -26,6 +29,12 @@ def temperature_unit(entries: Entries) -> str | None:
 def absolute_zero(surfaces: Iterable[Surface], unit: str | None) -> Real | None:
     """It matters only if a surface radiates."""
     return TEMPERATURE_SCALES[unit][0] if unit and any(surface.radiates for surface in surfaces) else None
+
+
+def check_surface_keys(entries: Entries) -> None:
+    """They can be checked before anything is known of the body, and so reported beside its faults."""
+    tables = (entries.get(name) for name in (*chain(*SIDES), BOUNDARY, "sides"))
+    each_of(partial(section, each.value, _KEYS, each.key) for each in tables if each and isinstance(each.value, dict))
 
 
 def read_surface(name: str, entry: Entry, unit: str | None, read_temperature: Callable[[Entry], Formula]) -> Surface:
