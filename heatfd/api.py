@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,6 +36,7 @@ class Solution:
 
     def __init__(self, results: Results) -> None:
         self._results, problem, points = results, results.problem, results.sampler.points
+        self._asked = problem.source, results.method.name, results.request
         if not problem.stop:
             remedy = "Ask for fewer times, or stream them with `heatfd solve --format csv`"
             values = results.sampler.frame_count * math.prod(points.shape)
@@ -57,6 +59,18 @@ class Solution:
         results.warn_of_shortfall()
         self.warnings: tuple[str, ...] = tuple(results.log.warnings)
         self.notes: tuple[str, ...] = (*problem.notes, *results.log.notes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A run holds functions, which cannot be pickled, so a copy leaves it behind."""
+        return {name: value for name, value in vars(self).items() if name != "_results"}
+
+    @cached_property
+    def _results(self) -> Results:
+        """A copy runs again when it is asked for more than its arrays."""
+        source, method, request = self._asked
+        results = Results(load_source(source, Log()), registry.find(method), request, Log(), keeps=True)
+        list(results.frames())
+        return results
 
     def __getitem__(self, unknown: str) -> Array:
         """The values of one unknown, shaped like `u`."""
@@ -172,12 +186,5 @@ def solve(
     )
     selection = Selection(times=[Entry("times", as_toml(time), loaded.scope).number() for time in wanted])
     tolerance = None if accuracy is None else float(Entry("accuracy", as_toml(accuracy), loaded.scope).positive())
-    return Solution(
-        Results(
-            loaded,
-            registry.choose(loaded, method, accuracy is not None),
-            Request(selection, accuracy=tolerance),
-            log,
-            keeps=True,
-        )
-    )
+    request, chosen = Request(selection, accuracy=tolerance), registry.choose(loaded, method, accuracy is not None)
+    return Solution(Results(loaded, chosen, request, log, keeps=True))

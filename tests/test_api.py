@@ -1,5 +1,7 @@
 """The Python interface."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -51,3 +53,11 @@ def test_a_solution_shows_itself():
 def test_a_wrong_argument(call, kind):
     with pytest.raises(kind):
         call()
+
+
+def test_a_solution_can_be_sent_to_another_process():
+    solution = heatfd.solve("wall-weather", overrides={"layer.brick.thickness": "10 cm"}, times=["12 h"])
+    copy = pickle.loads(pickle.dumps(solution))
+    assert (copy.u == solution.u).all()
+    assert copy.evaluate("T(left)") == pytest.approx(solution.u[:, 0])
+    assert str(copy) == str(solution)

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from threading import Thread
+from types import ModuleType
 
 import numpy as np
 
@@ -78,9 +82,20 @@ def run_of(values: Array, digits: int | None) -> str:
         )
     if values.size < _BULK:
         return BETWEEN.join(map(repr, (values.ravel() + 0.0).tolist()))
-    import orjson
+    orjson = _orjson()
+    listed: bytes = orjson.dumps(values.ravel() + 0.0, option=orjson.OPT_SERIALIZE_NUMPY)
+    return listed[1:-1].decode().replace(",", BETWEEN)
 
-    return orjson.dumps(values.ravel() + 0.0, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1].decode().replace(",", BETWEEN)
+
+@cache
+def _orjson() -> ModuleType:
+    """Loaded by another thread, since it crashes if Ctrl-C or SIGTERM comes while it loads, and only this one gets
+    those.
+    """
+    loading = Thread(target=import_module, args=["orjson"])
+    loading.start()
+    loading.join()
+    return import_module("orjson")
 
 
 def coordinate(value: Real) -> str:

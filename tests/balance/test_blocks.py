@@ -136,3 +136,9 @@ def test_a_ball_of_cells_keeps_its_heat(method):
 def test_listed_nodes(method):
     solution = solved(WIRE, equation="y'' = 2", n=None, nodes=[0, 0.1, 0.35, 1], method=method)
     assert_close(solution.u, [0, 0.01, 0.1225, 1], 1e-12)
+
+
+def test_only_true_corners_have_their_flux_left_blank(cli):
+    rows = cli("solve chimney.toml --flux --format csv").rows
+    blank = {(float(row["x"]), float(row["y"])) for row in rows if not row["q_x"]}
+    assert blank == {(x, y) for sides in ((0, 0.6), (0.2, 0.4)) for x in sides for y in sides}

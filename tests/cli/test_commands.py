@@ -1,12 +1,15 @@
 """Files named on the command line, the bundled problems, and the Python entry points."""
 
+import errno
 import inspect
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import heatfd
+from heatfd.cli.output import Output
 from heatfd.methods import registry
 from tests.generated_docs import COMMANDS
 from tests.support import PROBLEMS, ROD, SHEET, WIRE, solved, toml
@@ -83,7 +86,8 @@ def test_the_public_interface():
     assert sorted(heatfd.__all__) == ["HeatfdError", "__version__", "load", "loads", "solve"]
     names = [list(inspect.signature(function).parameters) for function in (heatfd.load, heatfd.loads, heatfd.solve)]
     assert names == [["path"], ["text"], ["problem", "method", "overrides", "accuracy", "times"]]
-    assert set(vars(solved(ROD))) == {"method", "parameters", "x", "y", "t", "u", "warnings", "notes"}
+    public = {name for name in dir(solved(ROD)) if not name.startswith("_")}
+    assert public == {"method", "parameters", *"xyztu", "warnings", "notes", "evaluate", "plot", "to_frame"}
 
 
 def test_the_shapes_of_solutions():
@@ -108,3 +112,14 @@ def test_spellings_of_a_method(spelling):
 def test_a_duplicate_method_name_is_an_error():
     with pytest.raises(ValueError, match="two methods"):
         registry.index([*registry.METHODS, registry.METHODS[0]._replace(name="new", aliases=("CN",))])
+
+
+def test_on_windows_a_closed_pipe_is_an_invalid_argument(cli, monkeypatch):
+    def closed(output, pieces):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(Output, "write_text", closed)
+    monkeypatch.setattr("heatfd.cli.main._drop_standard_output", lambda: None)
+    assert cli("methods").code == 1
+    monkeypatch.setattr("heatfd.cli.output.sys", SimpleNamespace(platform="win32", stdout=None))
+    assert cli("methods") == (0, "", "")

@@ -60,13 +60,14 @@ def test_csv_is_streamed_and_a_closed_pipe_ends_quietly(start):
     assert (process.stderr.read(), process.wait(60)) == ("", 0)
 
 
-def test_ctrl_c_leaves_the_old_file_whole(start):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
+def test_a_signal_leaves_the_old_file_whole(start, number):
     Path("out.csv").write_text("old")
     process = start("solve p.toml --every 1000 -o out.csv", ENDLESS)
     while len(files()) < 2 and process.poll() is None:
         time.sleep(0.02)
-    process.send_signal(signal.SIGINT)
-    assert finish(process)[0] == 130
+    process.send_signal(number)
+    assert finish(process)[0] == 128 + number
     assert files() == {"out.csv": "old"}
 
 
@@ -89,6 +90,24 @@ def test_a_console_that_is_not_utf8(start):
     assert code == 0
     assert out.startswith("0 degC\nCrank-Nicolson")
     assert "alpha" in out
+
+
+def test_a_console_that_lacks_part_of_a_power(start):
+    process = start("solve p.toml", ROD | {"title": "10⁶ and 10⁻²"}, env={"PYTHONIOENCODING": "ascii"})
+    assert finish(process)[1].startswith("10^6 and 10^-2\n")
+
+
+def test_writing_to_standard_output_by_name_adds_to_a_log(start):
+    Path("log.txt").write_text("earlier\n")
+    with Path("log.txt").open("a") as log:
+        assert finish(start("solve p.toml --format csv -o /dev/stdout", WIRE, stdout=log))[0] == 0
+    assert files()["log.txt"].startswith("earlier\nx,y\n")
+
+
+def test_a_notebooks_backend_does_not_break_a_plot(start):
+    notebook = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    assert finish(start("plot p.toml -o p.svg", WIRE, env=notebook))[0] == 0
+    assert "<svg" in files()["p.svg"]
 
 
 def test_a_long_run_at_a_terminal_shows_progress(start):
@@ -132,11 +151,11 @@ def test_running_out_of_memory_is_a_message(start):
 @pytest.mark.parametrize(
     "line", ["solve plate.toml", "compare", "explain radiating-fin.toml", "solve square-plate.toml"]
 )
-def test_a_textbook_run_does_not_import_scipy(start, line):
+def test_a_textbook_run_imports_nothing_heavy(start, line):
     code, _, imports = finish(start(line, env={"PYTHONPROFILEIMPORTTIME": "1"}))
     assert code == 0
     assert " numpy\n" in imports
-    assert "scipy" not in imports
+    assert [name for name in ("scipy", "pint", "matplotlib") if name in imports] == []
 
 
 def test_shell_completion(start):

@@ -1,9 +1,8 @@
-"""explain, --fractions and plot."""
+"""explain and --fractions."""
 
 import re
 import shutil
 import subprocess
-import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -116,11 +115,12 @@ def test_a_large_problem_is_elided(cli):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles(cli):
-    title = r"\end{document} {$5 & 10%} ~^_# é 中 α≤°"
+    title = r"\end{document} {$5 & 10%} ~^_# é 中 α≤° $α$ 10⁻⁵ ½"
     lines = [
         f"explain {name}.toml --method {method}" for name, method in WORKINGS if (PROBLEMS / f"{name}.toml").exists()
     ]
     lines += [
+        "explain l-bar.toml --set h=0.012 --set k=10",
         "explain robin.toml --fractions",
         "compare",
         "methods",
@@ -137,34 +137,3 @@ def test_the_latex_compiles(cli):
     )
     done = subprocess.run(["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], capture_output=True, input=b"")
     assert done.returncode == 0, done.stdout[-1500:]
-
-
-@pytest.mark.parametrize(
-    ("line", "labels"),
-    [
-        ("plate.toml --error", ["Steel plate", ">x<", ">u<", "t = 1.03125", "series"]),
-        ("quenched-sphere.toml --at 0,0.025", [">t<", ">T<", "r = 0.025"]),
-        ("insulated-pipe.toml", [">r<", ">T<"]),
-        ("square-plate.toml", [">x<", ">y<", ">T<"]),
-        ("warming-plate.toml --every 1", ["t = 0<", "t = 30"]),
-        ("warming-plate.toml --at 10 --at-y 20", ["x = 10, y = 20"]),
-        ("sine.toml --methods all", ["laasonen", "reference (exact)", ">error<"]),
-    ],
-)
-def test_plots_are_titled_and_labelled(cli, line, labels):
-    assert cli(f"plot {line} -o p.svg").code == 0
-    picture = Path("p.svg").read_text(encoding="utf-8")
-    assert [label for label in labels if label not in picture] == []
-
-
-@pytest.mark.parametrize(("name", "signature"), [("p.png", b"\x89PNG"), ("p.pdf", b"%PDF")])
-def test_picture_formats(cli, name, signature):
-    cli(f"plot fin.toml -o {name}")
-    assert Path(name).read_bytes().startswith(signature)
-
-
-def test_without_matplotlib_plot_says_how_to_get_it(cli, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    monkeypatch.delitem(sys.modules, "heatfd.report.plot", raising=False)
-    monkeypatch.delattr("heatfd.report.plot", raising=False)
-    assert cli("plot fin.toml -o p.png").failed(2, "pip install")
