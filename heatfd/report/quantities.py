@@ -18,7 +18,6 @@ from heatfd.report.listing import Column, Listing
 from heatfd.report.numbers import coordinate, figures, in_full, json_ready
 from heatfd.report.scales import Scales
 from heatfd.report.solution_table import title_of
-from heatfd.text.toml import Decimal
 
 
 class QuantityReport(Report):
@@ -28,7 +27,7 @@ class QuantityReport(Report):
     def blocks(self) -> list[Block]:
         results, scales = self._results, Scales(self._results.problem)
         frames = list(results.frames(MOST_ROWS))
-        labels = {each.text: scales.quantity_label(each) for each in results.request.show}
+        labels = {each.text: scales.quantity_label(each.text) for each in results.request.show}
         columns = {
             labels.get(name, name): figures([frame.totals[name] for frame in frames], self._digits)
             for name in frames[0].totals
@@ -60,25 +59,28 @@ class QuantityReport(Report):
         }
 
 
-def _quantity_column(name: str, values: Value, digits: int | None) -> Column:
-    return Column(name, json_ready(floats(values)), figures(values, digits), rounds=True)
+def _quantity_column(name: str, values: Value, digits: int | None, scales: Scales) -> Column:
+    return Column(name, json_ready(floats(values)), figures(values, digits), scales.quantity_label(name), rounds=True)
 
 
 class SweepReport(Listing):
     """For people and in JSON, a combination that failed has the reason in its row. In CSV its values are empty."""
 
     def __init__(self, sweep: Sweep, digits: int | None) -> None:
-        columns = []
+        columns, scales = [], Scales(sweep.problem)
         for (key, values, numbers), picked in zip(sweep.varied, zip(*sweep.choices, strict=True), strict=True):
             typed = [value if isinstance(value, str) else as_typed(value) for value in values]
+            label, size = scales.of_key(key)
             shown = [
-                text if number is None or (isinstance(value, str) and not isinstance(value, Decimal)) else plain(number)
+                text if number is None or (label == key and type(value) is str) else plain(number / size)
                 for text, value, number in zip(typed, values, numbers, strict=True)
             ]
             data = [text if number is None else float(number) for text, number in zip(typed, numbers, strict=True)]
-            columns.append(Column(key, [data[i] for i in picked], [shown[i] for i in picked]))
+            columns.append(Column(key, [data[i] for i in picked], [shown[i] for i in picked], label))
         for number, name in enumerate(sweep.quantities):
-            columns.append(_quantity_column(name, [outcome.values[number] for outcome in sweep.outcomes], digits))
+            columns.append(
+                _quantity_column(name, [outcome.values[number] for outcome in sweep.outcomes], digits, scales)
+            )
         self._failures = [str(outcome.failure or "") for outcome in sweep.outcomes]
         facts = {"title": sweep.problem.title, "failure": [failure or None for failure in self._failures]}
         when = " at the final time" * sweep.problem.variables.transient
@@ -96,21 +98,24 @@ class SweepReport(Listing):
 
 
 def finding_report(finding: Finding, digits: int | None) -> Listing:
-    values = {finding.key: finding.value, **finding.shown}
-    columns = [_quantity_column(name, [value], digits) for name, value in values.items()]
+    scales = Scales(finding.problem)
+    label, size = scales.of_key(finding.key)
+    columns = [Column(finding.key, [finding.value], figures(finding.value / size, digits), label, rounds=True)]
+    columns += [_quantity_column(name, [value], digits, scales) for name, value in finding.shown.items()]
     title = Title(finding.problem.title, f"{finding.until} is met at:")
     return Listing(columns, [title], (), {"title": finding.problem.title, "until": finding.until}, digits)
 
 
 def fit_report(fit: Fit, digits: int | None) -> Listing:
     errors, count = fit.standard_errors, sum(len(match.measured) for match in fit.matches)
+    labels, sizes = zip(*map(Scales(fit.problem).of_key, fit.keys), strict=True)
     columns = [
-        Column("key", fit.keys),
-        Column("value", fit.values.tolist(), [figures(value, digits)[0] for value in fit.values], rounds=True),
+        Column("key", fit.keys, labels),
+        Column("value", fit.values.tolist(), [figures(each, digits)[0] for each in fit.values / sizes], rounds=True),
         Column(
             "standard_error",
             errors,
-            ["unknown" if each is None else f"{each:.2g}" for each in errors],
+            ["unknown" if each is None else f"{each / size:.2g}" for each, size in zip(errors, sizes, strict=True)],
             "standard error",
         ),
     ]

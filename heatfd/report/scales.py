@@ -5,7 +5,10 @@ from fractions import Fraction
 
 from heatfd.arithmetic import Real, plain
 from heatfd.formula.units import Shown
-from heatfd.problem.model import Problem, Quantity
+from heatfd.problem.entry import Entry
+from heatfd.problem.measures import kind_of
+from heatfd.problem.model import Problem
+from heatfd.problem.quantities import read_quantity
 from heatfd.report.numbers import coordinate, labels
 from heatfd.solving.heat import basis_of
 
@@ -34,16 +37,26 @@ class Scales:
         """Watts or joules, on the body's basis."""
         return unit + _PER[basis_of(self._problem)]
 
-    def quantity_label(self, quantity: Quantity) -> str:
+    def of_key(self, key: str) -> tuple[str, float]:
+        """The label of a key that --set takes, and the size of the unit that it names."""
+        kind, variables = kind_of(key) if self._units else "", self._problem.variables
+        if like := {"m": variables.space[0], "s": "t", "°C": variables.unknown}.get(kind):
+            return key + self.label(like).removeprefix(like), self.size(like)
+        return f"{key} ({kind})" if "/" in kind else key, 1.0
+
+    def quantity_label(self, text: str) -> str:
         """With its unit, if the file has units and the quantity is one plain measure."""
-        problem, tree = self._problem, quantity.formula.tree
-        measure = quantity.measures.get(tree.name) if tree.op == "symbol" and self._units else None
-        unit = ""
+        if not self._units:
+            return text
+        problem, unit = self._problem, ""
+        _, formula, measures = read_quantity(Entry("quantity", text, problem.scope), problem)
+        measure = measures.get(formula.tree.name) if formula.tree.op == "symbol" else None
         if measure and measure.kind in ("heat_in", "stored") and problem.body:
             unit = self.heat_unit("W" if measure.kind == "heat_in" else "J")
         elif measure and measure.kind in ("point", "max", "min", "mean") and measure.tree.op == "symbol":
             unit = self.unit(measure.tree.name).strip() * (measure.tree.name == problem.variables.unknown)
-        return f"{quantity.text} ({unit})" if unit else quantity.text
+        unit = "s" if text == "t" else unit
+        return f"{text} ({unit})" if unit else text
 
     def unit(self, name: str) -> str:
         """With a space before it, or nothing."""

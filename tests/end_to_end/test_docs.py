@@ -46,6 +46,7 @@ def test_the_commands_on_each_page(page, tmp_path, monkeypatch):
         Path("bin", name).write_text(f"#!/bin/sh\n{line}\n")
         Path("bin", name).chmod(0o755)
     environment = {"PATH": f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": str(ROOT)}
+    environment["COLUMNS"] = "80"
     printed = ""
     for kind, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text_of(page)):
         if kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):

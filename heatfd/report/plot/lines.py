@@ -126,7 +126,7 @@ def history(figure: Figure, results: Results) -> Axes:
 def quantities(figure: Figure, results: Results) -> Axes:
     scales, frames = Scales(results.problem), few(results.frames(10 * MOST_POINTS), 20 * MOST_POINTS, "levels")
     names, times = [each.text for each in results.request.show], floats([frame.time for frame in frames])
-    panels = stacked(figure, [scales.quantity_label(each) for each in results.request.show], scales.label("t"))
+    panels = stacked(figure, list(map(scales.quantity_label, names)), scales.label("t"))
     for axes, name in zip(panels, names, strict=True):
         line(axes, times / scales.size("t"), [frame.totals[name] for frame in frames])
     return panels[0]

@@ -18,9 +18,11 @@ from heatfd.report.scales import Scales
 def draw_sweep(figure: Figure, sweep: Sweep) -> Axes:
     """Each quantity against the first key, with a line for each combination of the others."""
     first, *others = sweep.varied
-    panels = stacked(figure, sweep.quantities, first.key)
+    scales = Scales(sweep.problem)
+    across, size = scales.of_key(first.key)
+    panels = stacked(figure, list(map(scales.quantity_label, sweep.quantities)), across)
     numeric = None not in first.numbers
-    x = floats(first.numbers if numeric else range(len(first.values)))
+    x = floats(first.numbers) / size if numeric else floats(range(len(first.values)))
     order = np.argsort(x)
     table = floats([outcome.values for outcome in sweep.outcomes]).reshape(len(x), -1, len(panels))
     for column, values in enumerate(product(*(each.values for each in others))):
