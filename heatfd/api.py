@@ -104,11 +104,9 @@ class Solution:
             import pandas
         except ImportError:
             raise missing_extra("to_frame", "pandas", "all") from None
-        points, variables, frames = (
-            self._results.sampler.points,
-            self._results.problem.variables,
-            list(self._results.frames()),
-        )
+        points = self._results.sampler.points
+        variables = self._results.problem.variables
+        frames = list(self._results.frames())
         columns = {} if self.t is None else {"t": np.repeat(self.t, points.count)}
         for name, nodes, indices in zip(
             variables.space, points.coordinates, points.indices(np.arange(points.count)), strict=True
@@ -186,5 +184,6 @@ def solve(
     )
     selection = Selection(times=[Entry("times", as_toml(time), loaded.scope).number() for time in wanted])
     tolerance = None if accuracy is None else float(Entry("accuracy", as_toml(accuracy), loaded.scope).positive())
-    request, chosen = Request(selection, accuracy=tolerance), registry.choose(loaded, method, accuracy is not None)
+    request = Request(selection, accuracy=tolerance)
+    chosen = registry.choose(loaded, method, accuracy is not None)
     return Solution(Results(loaded, chosen, request, log, keeps=True))

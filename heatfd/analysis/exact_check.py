@@ -62,7 +62,8 @@ class _Candidate:
         for what, tree, region in self._requirements():
             size = floor = 0.0
             for name in variables.unknowns_in(tree.symbols):
-                weight, along = _worst(self._values(derivative(tree, name), region)), variables.along(name) or ()
+                weight = _worst(self._values(derivative(tree, name), region))
+                along = variables.along(name) or ()
                 # At an end the terms themselves may vanish, so their size over the whole domain is the yardstick.
                 size += weight * _worst(self._values(symbol(name), region if along else spans))
                 floor += weight * self._height / np.prod([np.ptp(spans[each]) for each in along])

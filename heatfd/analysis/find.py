@@ -68,7 +68,8 @@ class _Search:
         from scipy.optimize import minimize_scalar
 
         tried, best = sorted(self.seen), min(self.solved, key=lambda value: abs(self.miss(value)))
-        around, side = tried[max(tried.index(best) - 1, 0) : tried.index(best) + 2], np.sign(self.miss(best))
+        around = tried[max(tried.index(best) - 1, 0) : tried.index(best) + 2]
+        side = np.sign(self.miss(best))
         for failed in [value for value in around if self.seen[value].failure]:
             good = best
             for _ in range(12):

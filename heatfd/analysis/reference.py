@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -102,10 +103,11 @@ def _fine_grid(problem: Problem, sampler: Sampler, log: Log) -> Reference:
     elif sampler.run.march:
         end = with_fixed_end(sampler.run.problem, log.aside(), sampler.run.method).timing
         last = (end.k or 0) * (end.steps or 0) if sampler.run.problem.stop else sampler.run.clock.end
-        times = [*(t for t in sampler.times if t < last), last]
+        times = [*takewhile(lambda t: t < last, sampler.times), last]
     problem = problem._replace(timing=Timing(t_end=float(max(times)) or 1.0, automatic=True)) if times else problem
     places = (*(floats(each).tolist() for each in sampler.coordinates), (), ())[:3]
-    request, aside = Request(Selection(times=[float(t) for t in times], places=places, pinned=True)), log.aside()
+    request = Request(Selection(times=[float(t) for t in times], places=places, pinned=True))
+    aside = log.aside()
     try:
         aim = Aim(_SHARES[len(problem.axes) - 1], _SECONDS)
         _, estimate, _, limit = refined(problem, registry.default(problem, refining=True), request, aside, aim=aim)

@@ -57,7 +57,8 @@ def with_plain_grid(problem: Problem, log: Log) -> Problem:
             )
             for axis, h in zip(problem.axes, spacings, strict=True)
         )
-        problem, chosen["h"] = problem._replace(axes=axes, picks_nodes=False), max(axis.step for axis in axes)
+        problem = problem._replace(axes=axes, picks_nodes=False)
+        chosen["h"] = max(axis.step for axis in axes)
     if problem.timing.automatic:
         problem = problem._replace(timing=Timing(t_end=problem.timing.t_end))
         try:

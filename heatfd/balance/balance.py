@@ -167,7 +167,8 @@ class Balance:
 
     def jacobian(self, u: Array, t: Value) -> Matrix:
         """The derivatives of `rate` by the state."""
-        matrix, plateaus = self._fixed_rows or self.conduction_rows(self.temperatures(u), t)[0], self.storage.plateaus
+        matrix = self._fixed_rows or self.conduction_rows(self.temperatures(u), t)[0]
+        plateaus = self.storage.plateaus
         if self._rows_are_fixed:
             self._fixed_rows, matrix = matrix, matrix.each(np.copy)
         return matrix.with_scaled_columns(~plateaus.is_melting(u)) if plateaus else matrix

@@ -46,7 +46,8 @@ class Bath:
 
     def store(self, terms: Node) -> Store:
         """`terms` are the equation's, with the sign that makes its capacity positive."""
-        capacity, arithmetic = ONE if self.driven else self._capacity(terms), self._patch.grid.arithmetic
+        capacity = ONE if self.driven else self._capacity(terms)
+        arithmetic = self._patch.grid.arithmetic
         initial = on_patch(self._problem.initial[self._number], self._patch)[self.end]
         store = Store(
             self._condition.derived(capacity), self._nodes, 1, (self._number, self._unknown), initial, arithmetic
@@ -69,7 +70,6 @@ class Bath:
         if not capacity.symbols <= {self._unknown, *variables.coordinates}:
             raise InputError(
                 f"{self._condition.label}: with a time derivative, its coefficients and the conductivity there "
-                "may depend "
-                f"only on {self._unknown}, place and time."
+                f"may depend only on {self._unknown}, place and time."
             )
         return capacity

@@ -103,7 +103,9 @@ class Divergence:
     """
 
     def __init__(self, flux: Flux, line: Line, areas: Value = None, ends: Sequence[EndFlux] = ()) -> None:
-        self.flux, self.line, self._ends = flux, line, [end for end in ends if not end.formula.tree.equals(0)]
+        self.flux = flux
+        self.line = line
+        self._ends = [end for end in ends if not end.formula.tree.equals(0)]
         self._areas = None if isinstance(areas, int) else areas
         self._widths = line.volumes() if areas is None else None
         self.rows_vary = any("t" in partial.symbols for partial in flux.partials.values())

@@ -154,10 +154,8 @@ class Differenced:
             centred = {plain_name: self._slope(unknown, axis, "central")}
             wind = rewrite(wind, lambda part: centred.get(part.name) or self._lowered_leaf(part))
             return Node("if", wind, self._slope(unknown, axis, "forward"), self._slope(unknown, axis, "backward"))
-        name, number = (
-            plain_name if kind == "central" else f"@{kind} {plain_name}",
-            self._variables.unknowns.index(unknown),
-        )
+        name = plain_name if kind == "central" else f"@{kind} {plain_name}"
+        number = self._variables.unknowns.index(unknown)
         faces = {
             side: face
             for side in (0, -1)
@@ -230,10 +228,8 @@ class Differenced:
 
     def stores(self) -> Iterator[Store]:
         if self._capacity and self._problem.stores_heat:
-            capacity, nodes = (
-                self._equation.terms.derived(self._capacity),
-                Nodes(self._patch.index, self._places, self._exempt),
-            )
+            capacity = self._equation.terms.derived(self._capacity)
+            nodes = Nodes(self._patch.index, self._places, self._exempt)
             yield Store(
                 capacity, nodes, self._in_force, (self._number, self._unknown), self._initial(), self._arithmetic
             )
@@ -258,8 +254,8 @@ class Differenced:
                 place = self._patch.grid.place_of(int(np.argmin(inside)) * self._patch.grid.unknowns)
                 raise InputError(
                     f"{self._equation.formula.label}: the diffusivity is {plain(inside.min())} at {place}, t = "
-                    f"{plain(t)}. "
-                    "With a negative one, heat flows backward and the problem is ill-posed. Check the signs."
+                    f"{plain(t)}. With a negative one, heat flows backward and the problem is ill-posed. Check the "
+                    "signs."
                 )
             largest = max(alphas.max(), zero)
             found.append(

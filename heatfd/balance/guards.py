@@ -19,7 +19,8 @@ class Guard:
     def __init__(
         self, bound: Bound, arithmetic: Arithmetic, fixed: Values, scalar: bool = False, lenient: bool = False
     ) -> None:
-        self._bound, self._field = bound, Field(bound.formula, arithmetic, fixed, scalar=scalar, exempt=lenient)
+        self._bound = bound
+        self._field = Field(bound.formula, arithmetic, fixed, scalar=scalar, exempt=lenient)
 
     def check(self, values: Values) -> None:
         bound, found = self._bound, self._field(values)

@@ -54,7 +54,8 @@ class HeatContent:
             if not rough.any() or (rough.sum() + sum(map(len, kept))) * total.size > _MOST_VALUES // 20:
                 break
             kept.append(middles[rough])
-            starts, stops = np.append(starts[rough], middles[rough]), np.append(middles[rough], stops[rough])
+            starts = np.append(starts[rough], middles[rough])
+            stops = np.append(middles[rough], stops[rough])
         return np.unique(np.concatenate(kept))
 
     def _over(self, starts: Array, stops: Array) -> Array:

@@ -159,10 +159,8 @@ def _cannot_hold(end: End, terms: Node, equation: Formula, unknown: str, conditi
         # Near the end, u'' + (p/d) u' = 0 has the solutions 1 and d^(1 - p). From p = 1 on, only the first is finite.
         distance = end.nearby(2.0**-20)
         spread = floats(end.probe(leading, distance))
-        power, pull = (
-            distance * end.probe(drift, distance) / spread,
-            distance**2 * end.probe(reaction, distance) / spread,
-        )
+        power = distance * end.probe(drift, distance) / spread
+        pull = distance**2 * end.probe(reaction, distance) / spread
         if power >= 0.999 and abs(power * distance / end.toward) < 1e-4 and abs(pull) < 1e-3:
             yield _value_cannot_hold(condition, end)
     elif end.closing_power(terms, unknown):

@@ -96,7 +96,8 @@ class Storage:
             liquid = self._gathered(
                 [each.latent * each.molten if each.melting_point == point else 0 for each in self.stores]
             )
-            rises[point], molten[point] = latent / self.inertia, liquid / np.where(latent != 0, latent, 1)
+            rises[point] = latent / self.inertia
+            molten[point] = liquid / np.where(latent != 0, latent, 1)
         return Plateaus(rises, molten, held)
 
     def temperatures(self, u: Array) -> Array:

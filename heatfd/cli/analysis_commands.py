@@ -5,16 +5,22 @@ from pathlib import Path
 import click
 
 from heatfd import limits
+from heatfd.analysis.converge import converge
+from heatfd.analysis.marking.check import check
 from heatfd.analysis.refinement import with_plain_grid
+from heatfd.analysis.stability import study_stability
 from heatfd.cli import options
 from heatfd.cli.console import Console
 from heatfd.cli.output import Output
 from heatfd.errors import InputError
 from heatfd.methods import registry
 from heatfd.problem.faults import Faults
+from heatfd.report.marking import MarkingReport
+from heatfd.report.studies import convergence_report, stability_report
+from heatfd.text.workbook import read_data
 
 
-@click.command()
+@click.command("check")
 @options.file_argument()
 @click.argument("tables", metavar="TABLE...", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
 @options.method
@@ -22,7 +28,7 @@ from heatfd.problem.faults import Faults
 @options.formats()
 @options.digits
 @click.pass_obj
-def check(
+def check_command(
     console: Console,
     file: str,
     tables: tuple[str, ...],
@@ -41,10 +47,6 @@ def check(
     Example:
       heatfd check plate.toml mine.csv
     """
-    from heatfd.analysis.marking.check import check
-    from heatfd.report.marking import MarkingReport
-    from heatfd.text.workbook import read_data
-
     output, log = Output(path, output_format, console), console.log
     problem = options.open_problem(file, settings, console, output.path, tables)
     chosen, markings, unread = registry.choose(problem, method), {}, list[InputError]()
@@ -64,7 +66,7 @@ def check(
     return int(any(marking.count("slip") for marking in markings.values()))
 
 
-@click.command()
+@click.command("converge")
 @options.file_argument()
 @click.option(
     "--levels",
@@ -79,7 +81,7 @@ def check(
 @options.places
 @options.digits
 @click.pass_obj
-def converge(
+def converge_command(
     console: Console,
     file: str,
     levels: int,
@@ -98,9 +100,6 @@ def converge(
     Example:
       heatfd converge sine.toml --method laasonen --levels 5
     """
-    from heatfd.analysis.converge import converge
-    from heatfd.report.studies import convergence_report
-
     output = Output(path, output_format, console)
     problem = with_plain_grid(options.open_problem(file, settings, console, output.path), console.log)
     study = converge(
@@ -109,13 +108,13 @@ def converge(
     output.write(convergence_report(study, digits))
 
 
-@click.command()
+@click.command("stability")
 @options.file_argument()
 @options.settings
 @options.formats()
 @options.digits
 @click.pass_obj
-def stability(
+def stability_command(
     console: Console,
     file: str,
     settings: tuple[str, ...],
@@ -129,9 +128,6 @@ def stability(
     Example:
       heatfd stability robin.toml --set r=1/2
     """
-    from heatfd.analysis.stability import study_stability
-    from heatfd.report.studies import stability_report
-
     output = Output(path, output_format, console)
     problem = with_plain_grid(options.open_problem(file, settings, console, output.path), console.log)
     output.write(stability_report(study_stability(problem, console.log), digits))

@@ -11,20 +11,19 @@ from heatfd.errors import InputError, suggestion
 from heatfd.log import Log
 from heatfd.problem.bundled import bundled_problems, data_files, find_bundled
 from heatfd.problem.loader import load_file
+from heatfd.report.catalogue import examples_report, methods_report
 
 
-@click.command()
+@click.command("methods")
 @options.formats()
 @click.pass_obj
-def methods(console: Console, output_format: str | None, path: str | None) -> None:
+def methods_command(console: Console, output_format: str | None, path: str | None) -> None:
     """List the methods.
 
     \b
     Example:
       heatfd methods
     """
-    from heatfd.report.catalogue import methods_report
-
     output = Output(path, output_format, console)
     check_destination(output.path, [], reads_stdin=False)
     output.write(methods_report())
@@ -43,11 +42,11 @@ def _copy_beside(data: Path, problem: Path | None, console: Console) -> None:
         console.log.note(f"{copy} goes with it, and was written too.")
 
 
-@click.command()
+@click.command("examples")
 @click.argument("name", required=False, shell_complete=_example_names)
 @options.formats()
 @click.pass_obj
-def examples(console: Console, name: str | None, output_format: str | None, path: str | None) -> None:
+def examples_command(console: Console, name: str | None, output_format: str | None, path: str | None) -> None:
     """List the bundled problems, or print one to start from.
 
     \b
@@ -55,8 +54,6 @@ def examples(console: Console, name: str | None, output_format: str | None, path
       heatfd examples
       heatfd examples plate -o mine.toml
     """
-    from heatfd.report.catalogue import examples_report
-
     output = Output(path, "table" if name else output_format, console)
     check_destination(output.path, bundled_problems().values(), reads_stdin=False)
     if name is None:

@@ -32,7 +32,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         # For a name that is no command, click looks through them all for the nearest.
         for name in [cmd_name] if cmd_name in _MODULES else _MODULES:
-            self.add_command(getattr(import_module(f"heatfd.cli.{_MODULES[name]}"), name))
+            self.add_command(getattr(import_module(f"heatfd.cli.{_MODULES[name]}"), f"{name}_command"))
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> object:

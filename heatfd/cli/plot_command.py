@@ -21,7 +21,7 @@ from heatfd.solving.sampling import is_history
 _SMOOTH, _ANIMATED = 200, 40  # equal times, where heatfd picks them
 
 
-@click.command()
+@click.command("plot")
 @options.file_argument()
 @click.option(
     "-o",
@@ -43,7 +43,7 @@ _SMOOTH, _ANIMATED = 200, 40  # equal times, where heatfd picks them
 @click.option("--xlabel", metavar="TEXT", help="In place of the usual label.")
 @click.option("--ylabel", metavar="TEXT", help="Likewise.")
 @click.pass_obj
-def plot(
+def plot_command(
     console: Console,
     /,
     file: str,
@@ -98,7 +98,8 @@ def plot(
         selection = selection._replace(
             equal_times=_SMOOTH if over_time else _ANIMATED if animated else selection.equal_times
         )
-        tolerance, quantities = options.read_accuracy(problem, accuracy), options.read_quantities(problem, show)
+        tolerance = options.read_accuracy(problem, accuracy)
+        quantities = options.read_quantities(problem, show)
         request = Request(selection, FLOATS, error, flux, tolerance, quantities, sketch=True)
         results = Results(
             problem,

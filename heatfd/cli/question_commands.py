@@ -8,6 +8,9 @@ from typing import Any
 import click
 
 from heatfd import limits
+from heatfd.analysis.find import find
+from heatfd.analysis.fit import fit, read_matches
+from heatfd.analysis.sweep import read_varied, sweep
 from heatfd.analysis.trials import Trials
 from heatfd.cli import options
 from heatfd.cli.console import Console
@@ -16,6 +19,9 @@ from heatfd.cli.pictures import STILLS, require_matplotlib, write_picture
 from heatfd.errors import InputError
 from heatfd.methods import registry
 from heatfd.problem.bundled import locate_data
+from heatfd.report.quantities import SweepReport, finding_report, fit_report
+from heatfd.text.data_file import DataFile
+from heatfd.text.workbook import read_data
 
 _shared = options.together(options.method, options.settings, options.accuracy, options.formats(), options.digits)
 
@@ -50,7 +56,7 @@ class _Question:
         return Trials(self.problem.source, texts, self._method, self._accuracy)
 
 
-@click.command()
+@click.command("sweep")
 @options.file_argument()
 @click.option(
     "--vary", multiple=True, required=True, metavar="KEY=A,B,C", help="Or KEY=A:B:N, for N even values. Repeatable."
@@ -58,7 +64,9 @@ class _Question:
 @options.show
 @_shared
 @click.pass_obj
-def sweep(console: Console, /, vary: tuple[str, ...], show: tuple[str, ...], digits: int | None, **given: Any) -> None:
+def sweep_command(
+    console: Console, /, vary: tuple[str, ...], show: tuple[str, ...], digits: int | None, **given: Any
+) -> None:
     """Give quantities for each combination of some keys' values.
 
     They are taken at the final time. With -o x.png they are drawn too.
@@ -67,9 +75,6 @@ def sweep(console: Console, /, vary: tuple[str, ...], show: tuple[str, ...], dig
     Example:
       heatfd sweep insulated-pipe.toml --vary layer.2.thickness=0.02:0.08:4 --show "T(right)"
     """
-    from heatfd.analysis.sweep import read_varied, sweep
-    from heatfd.report.quantities import SweepReport
-
     if not show:
         raise InputError('sweep needs something to report. Add --show, as in --show "heat_in(left)".')
     question = _Question(console, (), True, **given)
@@ -82,30 +87,29 @@ def sweep(console: Console, /, vary: tuple[str, ...], show: tuple[str, ...], dig
     question.output.write(SweepReport(swept, digits))
 
 
-@click.command()
+@click.command("find")
 @options.file_argument()
 @click.option("--vary", required=True, metavar="KEY", help="Sought from the file's own value, or within KEY=A:B.")
 @click.option("--until", required=True, metavar='"Q = VALUE"', help="What must hold at the final time.")
 @options.show
 @_shared
 @click.pass_obj
-def find(console: Console, /, vary: str, until: str, show: tuple[str, ...], digits: int | None, **given: Any) -> None:
+def find_command(
+    console: Console, /, vary: str, until: str, show: tuple[str, ...], digits: int | None, **given: Any
+) -> None:
     """Find the value of a key that meets a target; exit 1 if none does.
 
     \b
     Example:
       heatfd find oven-wall.toml --vary layer.wool.thickness --until "T(right) = 50"
     """
-    from heatfd.analysis.find import find
-    from heatfd.report.quantities import finding_report
-
     question = _Question(console, (), False, **given)
     question.output.write(
         finding_report(find(question.problem, vary, until, question.trials(show), console.log), digits)
     )
 
 
-@click.command()
+@click.command("fit")
 @options.file_argument()
 @options.file_argument("data")
 @click.option(
@@ -118,7 +122,7 @@ def find(console: Console, /, vary: str, until: str, show: tuple[str, ...], digi
 @click.option("--decimal", type=click.Choice((".", ",")), help="For numbers in DATA that read two ways.")
 @_shared
 @click.pass_obj
-def fit(
+def fit_command(
     console: Console,
     /,
     data: str,
@@ -137,11 +141,6 @@ def fit(
     Example:
       heatfd fit sample.toml sample.csv --vary layer.1.diffusivity --match "T(0.01)=TC1"
     """
-    from heatfd.analysis.fit import fit, read_matches
-    from heatfd.report.quantities import fit_report
-    from heatfd.text.data_file import DataFile
-    from heatfd.text.workbook import read_data
-
     question, log = _Question(console, [data], True, **given), console.log
     path = None if data == "-" else locate_data(data, question.problem)
     measured = DataFile(

@@ -27,7 +27,7 @@ def _arithmetic(fractions: bool, **conflicting: object) -> Arithmetic:
     return FRACTIONS if fractions else FLOATS
 
 
-@click.command()
+@click.command("solve")
 @options.file_argument()
 @options.method
 @options.settings
@@ -41,7 +41,7 @@ def _arithmetic(fractions: bool, **conflicting: object) -> Arithmetic:
 @click.option("--flux", is_flag=True, help="Add the heat entering at each surface, and the heat balance.")
 @options.accuracy
 @click.pass_obj
-def solve(
+def solve_command(
     console: Console,
     /,
     file: str,
@@ -75,7 +75,8 @@ def solve(
             "--error goes beside the grid, and --show replaces it. For the error of a quantity, use --accuracy."
         )
     problem = options.open_problem(file, settings, console, output.path)
-    selection, tolerance = options.read_selection(problem, **picked), options.read_accuracy(problem, accuracy)
+    selection = options.read_selection(problem, **picked)
+    tolerance = options.read_accuracy(problem, accuracy)
     request = Request(selection, arithmetic, error, flux, tolerance, options.read_quantities(problem, show))
     results = Results(problem, registry.choose(problem, method, accuracy is not None), request, console.log)
     if show:
@@ -89,7 +90,7 @@ def solve(
     results.require_accuracy()
 
 
-@click.command()
+@click.command("compare")
 @options.file_argument(required=False)
 @click.option("--methods", multiple=True, default=["all"], metavar="A,B", help="Default: all that apply.")
 @options.settings
@@ -98,7 +99,7 @@ def solve(
 @options.selection
 @options.digits
 @click.pass_obj
-def compare(
+def compare_command(
     console: Console,
     /,
     file: str | None,
@@ -131,7 +132,7 @@ def compare(
     output.write(ComparisonReport(comparison, digits, selection))
 
 
-@click.command()
+@click.command("explain")
 @options.file_argument()
 @options.method
 @options.settings
@@ -142,7 +143,7 @@ def compare(
 @options.digits
 @options.fractions
 @click.pass_obj
-def explain(
+def explain_command(
     console: Console,
     file: str,
     method: str | None,
@@ -162,7 +163,8 @@ def explain(
     """
     from heatfd.report.explain.working import Working
 
-    output, arithmetic = Output(path, output_format, console, _PROSE_FORMATS), _arithmetic(fractions, digits=digits)
+    output = Output(path, output_format, console, _PROSE_FORMATS)
+    arithmetic = _arithmetic(fractions, digits=digits)
     problem = options.open_problem(file, settings, console, output.path)
     problem = with_plain_grid(problem, console.log)
     output.write(Working(problem, registry.choose(problem, method), arithmetic, steps, digits, console.log))

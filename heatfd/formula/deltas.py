@@ -52,8 +52,7 @@ def _located(argument: Node, space: Sequence[str]) -> Delta:
     if others or coordinate not in space or not is_linear(argument, {coordinate}):
         raise InputError(
             f"delta({shortened(to_text(argument))}) is not at a fixed place. Write delta({space[0]} - a); for a "
-            "burst in "
-            "time or a moving source, write a narrow pulse with 'if'."
+            "burst in time or a moving source, write a narrow pulse with 'if'."
         )
     slope = value_at(derivative(argument, coordinate), {})
     if not slope:

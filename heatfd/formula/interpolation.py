@@ -60,12 +60,14 @@ def interpolation(
     def breaks(low: float, high: float) -> Array:
         if not length:
             return _outline(knots, values, low, high)
-        once, start = _outline(knots[:-1], values[:-1], -math.inf, math.inf), math.floor((low - first) / length)
+        once = _outline(knots[:-1], values[:-1], -math.inf, math.inf)
+        start = math.floor((low - first) / length)
         count = min(math.ceil((high - low) / length) + 2, _MOST_REPEATS // len(once) + 1)
         return np.asarray((length * (start + np.arange(count))[:, None] + once).ravel())
 
     slope = Function(f"{name}'", gradient_at, _scalar(gradient_at), lambda x: None, lambda x: ZERO)
-    on_array, span = steps if holds else line, None if length else (first, hold_until or float(knots[-1]))
+    on_array = steps if holds else line
+    span = None if length else (first, hold_until or float(knots[-1]))
     return Function(name, on_array, _scalar(on_array), exactly, lambda x: call(slope, x), breaks, span, holds)
 
 

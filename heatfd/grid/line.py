@@ -30,7 +30,9 @@ class Line:
         self.spacing: Value = arithmetic.number(segments[0].step, "h") if self.even else self.shaped(np.diff(nodes))
         self.least_step: Value = arithmetic.number(min(part.least_step for part in segments), "h")
         self._rest = (slice(None),) * axis
-        self._lower, self._upper, self._inner = self.at(slice(None, -1)), self.at(slice(1, None)), self.at(slice(1, -1))
+        self._lower = self.at(slice(None, -1))
+        self._upper = self.at(slice(1, None))
+        self._inner = self.at(slice(1, -1))
 
     def shaped(self, values: Array) -> Array:
         return values.reshape((-1,) + (1,) * self.axis)
@@ -82,7 +84,8 @@ class Line:
         else:
             first, second = self.faces - lower, upper - self.faces
         if area:
-            first, second = first * _mean(area, lower, self.faces), second * _mean(area, self.faces, upper)
+            first = first * _mean(area, lower, self.faces)
+            second = second * _mean(area, self.faces, upper)
         return self.around(second)[0], self.around(first)[1]
 
     def volumes(self, area: Area | None = None) -> Array:

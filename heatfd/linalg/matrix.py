@@ -22,7 +22,7 @@ class Reach(NamedTuple):
     shift: int = 0
 
 
-OWN, BEFORE, AFTER = Reach(0, 0), Reach(0, -1), Reach(0, 1)
+OWN = Reach(0, 0)
 
 
 class Pattern:

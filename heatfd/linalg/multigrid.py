@@ -1,6 +1,7 @@
 """Large conduction systems by conjugate gradients, with algebraic multigrid (PyAMG) to precondition them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
@@ -13,6 +14,7 @@ from heatfd.linalg.tridiagonal import Solver
 
 _TOLERANCE = 1e-11  # of the solution, for the error that the preconditioner sees
 _MOST_ITERATIONS = 200
+_MOST_CONTRAST = 1e14  # of the largest diagonal entry to the least
 _LARGE = {
     2: 50_000,
     3: 4_000,
@@ -35,17 +37,21 @@ def is_installed() -> bool:
 def iterative_solver(matrix: Entries, weights: Array, otherwise: Callable[[], Solver]) -> Solver:
     """`weights` make the rows symmetric, if any can. The solver from `otherwise` takes over if the iteration fails."""
     rows = matrix._replace(values=matrix.values * weights[matrix.rows]).compressed()
-    signs = np.sign(rows.diagonal())
-    if not signs[0] or (signs != signs[0]).any():
+    # PyAMG takes an entry below 1e-15 for zero, and prints so, whatever the units.
+    diagonal = rows.diagonal()
+    scale = 1 / (diagonal[np.argmin(np.abs(diagonal))] or np.nan)
+    if not 0 < (scale * diagonal).min() <= (scale * diagonal).max() < _MOST_CONTRAST:
         return otherwise()
-    rows.data *= signs[0]
-    weights, probe = weights * signs[0], np.cos(np.arange(matrix.size))
+    rows.data *= scale
+    weights, probe = weights * scale, np.cos(np.arange(matrix.size))
     symmetric = largest((rows @ probe - probe @ rows) / rows.diagonal()) < 1e-12
     precondition, most = _preconditioner(rows)
     fallback = cache(otherwise)
 
     def solve(rhs: Array) -> Array:
-        found = (_conjugate_gradients if symmetric else _stabilised)(rows, weights * rhs, precondition, most)
+        found = None
+        with suppress(RuntimeError):  # the coarsest level is singular
+            found = (_conjugate_gradients if symmetric else _stabilised)(rows, weights * rhs, precondition, most)
         return fallback()(rhs) if found is None else found
 
     return solve

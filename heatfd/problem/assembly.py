@@ -38,7 +38,9 @@ class _Assembly:
     """
 
     def __init__(self, entries: Entries) -> None:
-        self._entries, self._names, self._unit = entries, entries.scope.variables.space, temperature_unit(entries)
+        self._entries = entries
+        self._names = entries.scope.variables.space
+        self._unit = temperature_unit(entries)
         self._blocks = blocks = read_block_entries(entries, self._unit)
         self._faults: list[str] = []
         materials = [block.extent for block in blocks if isinstance(block.content, Material)]
@@ -194,6 +196,5 @@ class _Assembly:
                 number, box = owned[min(group)]
                 self._faults.append(
                     f"{self._blocks[number].label}, at {self._place(box)}, touches nothing that sets its "
-                    "temperature, so "
-                    "it has no steady state. Join it to the rest, or give it a film or a temperature."
+                    "temperature, so it has no steady state. Join it to the rest, or give it a film or a temperature."
                 )

@@ -37,8 +37,7 @@ def block_variables(entries: Entries) -> Variables:
     if space not in _COORDINATES:
         raise InputError(
             f"the blocks have the coordinates {listing(space or ['none'])}. Give each its x and y; or x, y and z; "
-            "or r and z "
-            "for a body of revolution. A body in one dimension is made of [[layer]]s."
+            "or r and z for a body of revolution. A body in one dimension is made of [[layer]]s."
         )
     return Variables(UNKNOWN, space, is_transient(entries, tables))
 
@@ -61,8 +60,7 @@ def _read(label: str, table: Entries, unit: str | None) -> BlockEntry:
     if len(kinds) != 1:
         raise InputError(
             f"{label} has {listing(kinds or ['nothing in it'])}. Give a block one of conductivity (material), "
-            "surface (empty "
-            "space) and power (a heater)."
+            "surface (empty space) and power (a heater)."
         )
     flat = [name for name, (low, high) in zip(variables.space, extent, strict=True) if low == high]
     if kinds == ["conductivity"]:

@@ -43,8 +43,7 @@ def dimension_of(tree: Node, scope: Scope) -> Dimension | None:
                 raise MismatchError(
                     f"{shortened(to_text(expanded(one)).lstrip('-'))} is in {spelt(first)} and "
                     f"{shortened(to_text(expanded(other)).lstrip('-'))} in {spelt(second)}, so they cannot be "
-                    "added. Check "
-                    "the constants' units, and that none is missing."
+                    "added. Check the constants' units, and that none is missing."
                 )
         return terms[0][1] if terms else None
     if op in ("*", "/") and parts[0] and parts[1]:

@@ -111,7 +111,7 @@ def _items(entry: Entry, equations: Mapping[str, Equation], axis: Axis, side: in
     """Each condition at an end, with the unknown that a plain value or "insulated" would be for."""
     variables = entry.scope.variables
     if isinstance(entry.value, dict):
-        if not set(entry.value) <= set(equations):
+        if not entry.value or not set(entry.value) <= set(equations):
             raise entry.fault('that form is for a body with [[layer]]. Write an equation, as in "-2 u_x = 5 u".')
         return [(entry.holding(value, f"{entry.key}.{name}"), name) for name, value in entry.value.items()]
     needing = [
@@ -162,8 +162,7 @@ def _owners(
         raise InputError(fault)
     raise InputError(
         f"{'a system' if variables.others else 'an equation'} of order {total} needs {total} conditions, at least "
-        "one at "
-        "each end, but left has "
+        "one at each end, but left has "
         f'{counts[0]} and right has {counts[1]}. Several at one end go in a list: left = ["y = 0", "y\' = 0"].'
     )
 

@@ -137,14 +137,14 @@ class Entry:
 
     def _warn_if_measure(self, tree: Node) -> None:
         if tree.op == "*" and tree.args[1].name:
-            as_measure, product = other_reading(unit_spelling(self.value), self.key, self.scope), self.evaluate(tree)
+            as_measure = other_reading(unit_spelling(self.value), self.key, self.scope)
+            product = self.evaluate(tree)
             if as_measure is not None and not nearly_equal(as_measure, product):
                 name = tree.args[1].name
                 self.scope.log.warn(
                     f"{self.with_tree(tree).label} is read as a product with the constant {name}, which makes "
                     f"{plain(product)}. With {name} as a unit it would be {plain(as_measure)}; for that, write "
-                    "the bare "
-                    f"number, or rename the constant. For the product, write *{name}."
+                    f"the bare number, or rename the constant. For the product, write *{name}."
                 )
 
     def formula(self, allowed: Set[str], amounts: bool = False) -> Formula:

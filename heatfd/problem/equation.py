@@ -134,11 +134,9 @@ def _order_in(tree: Node, unknown: str, variables: Variables) -> int:
 
 def _read_equation(entry: Entry, unknown: str, typed: Node, highest_order: int) -> Equation:
     variables, tree = entry.scope.variables, expanded(typed)
-    formula, order, own_rate = (
-        entry.checked(typed, typed.symbols, amounts=True),
-        _order_in(typed, unknown, variables),
-        f"{unknown}_t",
-    )
+    formula = entry.checked(typed, typed.symbols, amounts=True)
+    order = _order_in(typed, unknown, variables)
+    own_rate = f"{unknown}_t"
     _refuse_other_types(entry, formula.derived(tree), unknown, order)
     if highest_order > 2:
         with entry.blamed():

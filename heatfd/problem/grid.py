@@ -26,7 +26,7 @@ def divided(entries: Entries, outline: Sequence[Axis], form: str) -> tuple[Axis,
     if len(given) > 1 and (form != "equation" or "cells" in given):
         raise entries.need(given[1], "").fault(f"{given[0]} sets the grid too. Keep one of them.")
     if not given:
-        return tuple(outline)
+        return checked_axes(outline)
     first, *others = ([_divided(entries.need(key, ""), outline, i, form) for i in range(len(outline))] for key in given)
     for key, other in zip(given[1:], others, strict=True):
         for axis, rival in zip(first, other, strict=True):

@@ -191,7 +191,9 @@ def other_reading(text: str, key: str, scope: Scope) -> float | None:
     found = next(measures_in(text, key, lambda name: False), None)
     if not found or (found.start, found.stop) != (0, len(text)) or len(found.factors) > 1 or found.factors[0][1] != 1:
         return None
-    name, kind, value = found.factors[0][0], kind_of(key), float(value_at(parse(found.number, Scope()), {}))
+    name = found.factors[0][0]
+    kind = kind_of(key)
+    value = float(value_at(parse(found.number, Scope()), {}))
     if scale := scale_of(found.factors):
         # Among the constants, 2 K is far more likely twice a conductivity.
         is_temperature = kind == "°C" or (kind == ANY and value >= 200)

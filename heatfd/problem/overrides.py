@@ -83,8 +83,8 @@ def places_of(document: dict[str, Any], path: str) -> list[tuple[dict[str, Any],
         tables = [inner for table in tables for inner in _within(table, step, same)]
     if not tables or not all(isinstance(table, dict) for table in tables):
         raise InputError(
-            f"--set {shortened(path)}: the file has no such place. "
-            "Paths look like constants.K, right.film, layer.2.thickness or layer.NAME.thickness."
+            f"--set {shortened(path)}: the file has no such place. Paths look like constants.K, right.film, "
+            "layer.2.thickness or layer.NAME.thickness."
         )
     return [(table, next((name for name in table if same(name) == same(rest[-1])), rest[-1])) for table in tables]
 

@@ -81,7 +81,8 @@ class Tables:
                 np.array([item.number() for item in column], object) for column in zip(*pairs, strict=True)
             )
             lines = np.arange(1, len(pairs) + 1)
-        arguments, results = _in_units(options, "against_unit", arguments), _in_units(options, "unit", results, name)
+        arguments = _in_units(options, "against_unit", arguments)
+        results = _in_units(options, "unit", results, name)
         _require_rising(options.get("file") or entry, floats(arguments), lines, "line" if series else "pair")
         between, repeats = options.get("between"), options.get("period")
         holds = between is not None and between.word(("linear", "hold")) == "hold"
@@ -92,7 +93,8 @@ class Tables:
                     f"the table spans {plain(arguments[-1] - arguments[0])}, which is longer. Check it."
                 )
             if arguments[-1] - arguments[0] < period * (1 - ROUND_OFF):
-                arguments, results = np.append(arguments, arguments[0] + period), np.append(results, results[0])
+                arguments = np.append(arguments, arguments[0] + period)
+                results = np.append(results, results[0])
         # A schedule's last value holds for good; a log's, only as long as those before it did.
         hold_until = float(2 * arguments[-1] - arguments[-2]) if series else math.inf
         return interpolation(name, arguments, results, bool(series), hold_until if holds else None, period)

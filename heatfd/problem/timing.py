@@ -14,7 +14,10 @@ def read_timing(entries: Entries, nodes: int, plate: bool) -> Timing:
         entries.refuse(("r",), "a mesh ratio needs a grid. Add h or n; or give k, or neither.")
     if (step and step.is_word("auto")) or (free and not step and not count):
         entries.refuse(("steps", "r"), 'with k = "auto" the steps vary. Give t_end alone.')
-        return Timing(t_end=entries.need("t_end", "60").positive(), automatic=True)
+        end = entries.need("t_end", "60")
+        if not 1e-60 < end.positive() < 1e60:
+            raise end.fault("that is too extreme for the arithmetic. Change the units.")
+        return Timing(t_end=end.positive(), automatic=True)
     k, r, t_end = (entry.positive() if entry else None for entry in map(entries.get, ("k", "r", "t_end")))
     steps = count.whole() if count else None
     if steps is None and t_end is None:

@@ -29,7 +29,8 @@ def slices(
 ) -> Iterator[tuple[list[str], Table]]:
     """A section as it lies, with y upward; or each slice of a solid, with its place. `cells` run x fastest."""
     across, up, *depth = (nodes.tolist() for nodes in coordinates)
-    headers, heights = [scales.label(names[1]), *scales.headings(names[0], across)], scales.texts(names[1], up)
+    headers = [scales.label(names[1]), *scales.headings(names[0], across)]
+    heights = scales.texts(names[1], up)
     rows = (cells[start : start + len(across)] for start in range(0, len(cells), len(across)))
     for place in [[each] for each in scales.headings(names[2], depth[0])] if depth else [[]]:
         yield place, Table(headers, [[height, *next(rows)] for height in heights][::-1])

@@ -102,12 +102,12 @@ class MarkingReport(Listing):
 
     def _as_laid_out(self, marking: Marking) -> Iterator[Block]:
         """The user's own table, marked."""
-        run, scales, names = marking.run, Scales(marking.run.problem), marking.run.problem.variables.space
+        run = marking.run
+        scales = Scales(marking.run.problem)
+        names = marking.run.problem.variables.space
         lines = [distinct(each) for each in run.grid.lines_of(np.array([mark.cell.node for mark in marking.marks]))]
-        places, nodes = (
-            [own[i] for own, i in zip(run.grid.nodes, lines, strict=True)],
-            run.grid.numbers(lines).ravel().tolist(),
-        )
+        places = [own[i] for own, i in zip(run.grid.nodes, lines, strict=True)]
+        nodes = run.grid.numbers(lines).ravel().tolist()
         rows = []
         for level, group in groupby(
             sorted(marking.marks, key=lambda mark: mark.cell.level), key=lambda mark: mark.cell.level

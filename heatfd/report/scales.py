@@ -22,7 +22,8 @@ class Scales:
         self._units: dict[str, Shown] = {}
         if problem.scope.units.used:
             units, variables = problem.scope.units, problem.variables
-            length, time = units.shown.get("length", Shown("m", 1)), units.shown.get("time", Shown("s", 1))
+            length = units.shown.get("length", Shown("m", 1))
+            time = units.shown.get("time", Shown("s", 1))
             self._units = dict.fromkeys(variables.space, length) | dict.fromkeys(_STEPS, units.shown.get("h", length))
             self._units |= {"t": time, "stop_time": time, "k": units.shown.get("k", time)}
             if units.scale:

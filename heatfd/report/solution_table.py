@@ -45,7 +45,9 @@ class SolutionTable:
     def __init__(self, results: Results, digits: int | None, long: bool) -> None:
         self._results, self._digits, self._long = results, digits, long
         problem, selection = results.problem, results.request.selection
-        self._names, self._unknowns, self._scales = problem.variables.space, problem.variables.unknowns, Scales(problem)
+        self._names = problem.variables.space
+        self._unknowns = problem.variables.unknowns
+        self._scales = Scales(problem)
         self._transient, self._is_rod = problem.variables.transient, len(problem.axes) == 1
         most = [MOST_ROWS if self._is_rod and not self._transient else MOST_COLUMNS, MOST_COLUMNS, _MOST_PLATES]
         chosen = [bool(places) or bool(selection.every and not self._transient) for places in selection.places]

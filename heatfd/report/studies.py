@@ -118,8 +118,7 @@ def stability_report(study: StabilityStudy, digits: int | None) -> Listing:
     ]
     explanation = (
         "The books' k is the largest at which no coefficient is negative. Amplification is the largest factor by "
-        "which one step multiplies any mode. "
-        "A method can oscillate if some mode changes sign from step to step."
+        "which one step multiplies any mode. A method can oscillate if some mode changes sign from step to step."
     )
     facts = {"title": problem.title, "parameters": native(step_sizes(problem, clock))}
     return Listing(

@@ -96,8 +96,7 @@ class Cautions:
         elif is_past(k, limit):
             log.warn(
                 f"{when}k = {plain(k)} ({ratio} = {plain(clock.r)}) is past the stability limit of {method.name} "
-                "on this "
-                f"problem, so errors can grow at each step. The largest safe k is {rounded_down(limit)} "
+                f"on this problem, so errors can grow at each step. The largest safe k is {rounded_down(limit)} "
                 f"({ratio} = {rounded_down(float(clock.r) * limit / k)}); an implicit method has no limit.",
                 topic="stability",
             )

@@ -139,7 +139,8 @@ class Gauges:
         pieces = self._pieces(measure.region)
         size = sum(piece.weights.sum() for piece in pieces)
         names = [name for name in measure.tree.symbols if problem.variables.split(name)]
-        formula, turn = quantity.formula.derived(measure.tree), self._balance.contents.turn if problem.body else 1
+        formula = quantity.formula.derived(measure.tree)
+        turn = self._balance.contents.turn if problem.body else 1
         fields = [Field(formula, FLOATS, piece.places, set(names)) for piece in pieces]
         if kind in ("mean", "integral") and not problem.body and "r" in problem.variables.space:
             self._log.note(

@@ -10,7 +10,7 @@ from heatfd.balance.terms import GENERATED
 from heatfd.errors import InputError, NumericalError
 from heatfd.log import Log
 from heatfd.methods.method import Method
-from heatfd.methods.transient.three_level import Leap
+from heatfd.methods.transient.three_level import ThreeLevelStep
 from heatfd.problem.model import BOUNDARY, Problem
 from heatfd.solving.run import Run
 from heatfd.solving.slopes import Slopes
@@ -66,7 +66,8 @@ class HeatMeter:
 
     def _taken_in(self, before: Array, after: Array, t: Value) -> Array:
         """The heat stored, of which that in held nodes came through their surfaces."""
-        stored, at_held_nodes = self._balance.stored(before, after, t), dict.fromkeys(self._flows.surfaces, 0)
+        stored = self._balance.stored(before, after, t)
+        at_held_nodes = dict.fromkeys(self._flows.surfaces, 0)
         self._flows.supply(at_held_nodes, stored)
         return floats([*at_held_nodes.values(), 0, stored.sum()])
 
@@ -79,7 +80,7 @@ class HeatMeter:
             samples = ((event.explicit, before, start), (event.implicit, event.after, event.stop))
             moved = sum(float(weight) * self._rates(u, t) for weight, u, t in samples if weight)
             moved = self._last_stage = moved + event.carry * self._last_stage
-        elif isinstance(event, Leap):
+        elif isinstance(event, ThreeLevelStep):
             start, before, middle = list(self._totals)[-2], event.previous, event.start
             moved = 2 * float(event.stop - event.start) * self._rates(event.before, middle)
         else:

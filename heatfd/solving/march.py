@@ -147,10 +147,8 @@ class March:
         with np.errstate(all="ignore"):
             while self.level < min(target, self.last):
                 if not self._leap(min(target, self.last)):
-                    saved, block = (
-                        (self.level, self._previous, self.values),
-                        _BETWEEN_LEAPS if self._leaper else self._block,
-                    )
+                    saved = (self.level, self._previous, self.values)
+                    block = _BETWEEN_LEAPS if self._leaper else self._block
                     self._run(min(target, self.last, self.level + min(block, self._block)))
                     if not all_finite(self.values):
                         raise self._overflow(*saved)

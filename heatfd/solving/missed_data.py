@@ -79,7 +79,9 @@ def _miss(datum: Datum, name: str, nearby: Nearby) -> Miss | None:
         points = distinct(np.concatenate([points, nodes]))
         # A jump on the very end, as at t = 0, is the corner rule's affair.
         gap = 1e3 * float(beside(np.array([low, high]), high - low).max())
-        inside, at_nodes, whole = np.clip(points, low + gap, high - gap), np.searchsorted(points, nodes), 0.0
+        inside = np.clip(points, low + gap, high - gap)
+        at_nodes = np.searchsorted(points, nodes)
+        whole = 0.0
         for part in (datum, *datum.terms()):
             values = part.along(name, inside)
             # Data that are infinite on an end, as 1/r is, have no height to measure by.

@@ -31,8 +31,12 @@ class Picks(NamedTuple):
         x, ordered = floats(nodes), sorted(set(places))
         wanted = floats(ordered)
         below = np.clip(np.searchsorted(x, wanted) - 1, 0, len(x) - 2)
-        reach = SNAP * (x[below + 1] - x[below])
-        first, count = np.searchsorted(x, wanted - reach), np.searchsorted(x, wanted + reach, side="right")
+        # The interval after counts too, since a very thin layer may begin there. A contact's two nodes are at one
+        # place.
+        gaps = np.append(np.where(np.diff(x) > 0, np.diff(x), np.inf), np.inf)
+        reach = np.maximum(SNAP * np.minimum(gaps[below], gaps[below + 1]), 4 * np.spacing(np.abs(wanted)))
+        first = np.searchsorted(x, wanted - reach)
+        count = np.searchsorted(x, wanted + reach, side="right")
         count -= first
         for place in wanted[(count == 0) & ((wanted < x[0]) | (wanted > x[-1]))]:
             raise InputError(

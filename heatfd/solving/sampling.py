@@ -103,8 +103,8 @@ class Sampler:
         for i in leaps_within(grid.spread(values), np.asarray(picks.below)[picks.share != 0], grid.axes[0]):
             self.run.log.warn(
                 f"nearly all of the change lies between the nodes at {grid.axes[0].name} = "
-                f"{plain(grid.nodes[0][i])} and "
-                f"{plain(grid.nodes[0][i + 1])}, so a value read off between them is a guess. Use a smaller h.",
+                f"{plain(grid.nodes[0][i])} and {plain(grid.nodes[0][i + 1])}, so a value read off between them is a "
+                "guess. Use a smaller h.",
                 topic="layer",
             )
 
@@ -132,11 +132,11 @@ class Sampler:
         return -(-self.run.last // self._stride) + 1
 
     @property
-    def times(self) -> list[Value]:
+    def times(self) -> Iterator[Value]:
         """Those that its frames will have, if no stop rule cuts the run short."""
         run, selection = self.run, self.selection
         positions = self._positions if selection.times or selection.last else range(0, run.last, self._stride)
-        return [run.clock.time(at) for at in (*positions, *[run.last] * (selection.last or not selection.times))]
+        return map(run.clock.time, chain(positions, [run.last] * (selection.last or not selection.times)))
 
     @property
     def earliest(self) -> Value:

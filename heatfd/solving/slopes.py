@@ -16,7 +16,8 @@ def slopes_on(patch: Patch, values: Array, axis: int) -> Array:
     line, along = patch.lines[axis], -1 - axis
     if line.periodic:
         lower, upper = line.pairs(values)
-        (behind, ahead), (short, long) = line.around((upper - lower) / line.spacing), line.around(line.spacing)
+        behind, ahead = line.around((upper - lower) / line.spacing)
+        short, long = line.around(line.spacing)
         return np.asarray((behind * long + ahead * short) / (short + long))
     return np.asarray(np.gradient(values, floats(line.nodes).ravel(), axis=along, edge_order=2 if line.size > 2 else 1))
 

@@ -32,8 +32,7 @@ def _require_elliptic(balance: Balance, leading: list[Array]) -> None:
     if opposed.any() and (opposed := np.broadcast_to(opposed, balance.grid.layout[:-1]).ravel() & ~balance.held).any():
         raise InputError(
             "equation: the second derivatives have opposite signs at "
-            f"{balance.grid.place_of(int(np.argmax(opposed)))}: "
-            "a wave (hyperbolic) equation. Check the signs."
+            f"{balance.grid.place_of(int(np.argmax(opposed)))}: a wave (hyperbolic) equation. Check the signs."
         )
 
 

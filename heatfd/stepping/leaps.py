@@ -38,12 +38,10 @@ class ChebyshevLeap:
     """
 
     def __init__(self, step: Step, clock: Clock, progress: Callable[[float], None]) -> None:
-        self._step, self._times, self._progress, self._steps = (
-            step,
-            (clock.time(0), clock.time(1)),
-            progress,
-            clock.steps,
-        )
+        self._step = step
+        self._times = (clock.time(0), clock.time(1))
+        self._progress = progress
+        self._steps = clock.steps
 
     def over(self, level: int, u: Array, target: int) -> tuple[int, Array] | None:
         count = min(target - level, _LONGEST)

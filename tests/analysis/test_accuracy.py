@@ -87,3 +87,14 @@ def test_the_reference_finds_what_the_grid_misses(cli):
     layer = {"thickness": 0.1, "conductivity": 1, "source": "1e7 exp(-1e4 x)"}
     outcome = cli("solve p.toml --at 0 --error --format csv", WALL, left="insulated", right=20, layer=[layer])
     assert outcome.column("reference") == pytest.approx([119.9], abs=1e-3)
+
+
+def test_a_body_in_which_no_heat_flows(cli):
+    outcome = cli("solve chimney.toml --set block.flue.surface=20 --flux --format csv")
+    assert outcome.code == 0, outcome.err
+    assert_close(outcome.column("T"), 20, 1e-8)
+
+
+@pytest.mark.parametrize("changes", [{"t_end": 1e308}, {"domain": [1e30, "1e30 + 1"]}], ids=str)
+def test_sizes_too_extreme_for_any_grid(cli, changes):
+    assert cli("solve p.toml", ROD | {"n": None, "steps": None, "t_end": 1} | changes).failed(2, "too extreme")

@@ -158,3 +158,10 @@ def test_accuracy_with_a_stop_rule(cli):
 @pytest.mark.parametrize(("keys", "tolerance"), [(DECAY, 1e-18), (DECAY | {"method": "schmidt", "k": 0.004}, 1e-12)])
 def test_accuracy_out_of_reach(cli, keys, tolerance):
     assert cli(f"solve p.toml --accuracy {tolerance}", keys).failed(1, "out of reach")
+
+
+def test_converge_keeps_the_two_faces_of_a_coating_apart(cli):
+    coating = {"thickness": 1e-9, "conductivity": 1e-9}
+    outcome = cli("converge p.toml --levels 2 --at 1 --format csv", WALL, layer=[UNIT_LAYER, coating])
+    assert outcome.column("value") == pytest.approx([50, 50])
+    assert cli("converge p.toml --levels 2").code == 0

@@ -142,3 +142,10 @@ def test_only_true_corners_have_their_flux_left_blank(cli):
     rows = cli("solve chimney.toml --flux --format csv").rows
     blank = {(float(row["x"]), float(row["y"])) for row in rows if not row["q_x"]}
     assert blank == {(x, y) for sides in ((0, 0.6), (0.2, 0.4)) for x in sides for y in sides}
+
+
+def test_multigrid_takes_any_units_and_prints_nothing(capfd):
+    cube = {"x": [0, 1e-6], "y": [0, 1e-6], "z": [0, 1e-6], "conductivity": 1e-12}
+    solution = solved({"left": 0, "right": 1, "boundary": "insulated", "n": 18, "block": [cube]})
+    assert_close(solution.u[5, 7], solution.x * 1e6, 1e-9)
+    assert capfd.readouterr() == ("", "")

@@ -12,7 +12,17 @@ from heatfd import limits
 from tests.support import PROBLEMS, WALL, WIRE
 
 SOURCES = [re.sub(r" *#.*", "", path.read_text(encoding="utf-8")) for path in sorted(PROBLEMS.glob("*.toml"))]
-SOURCES = [re.sub(r"t_end *= .*", "steps = 3", source) for source in SOURCES]
+
+
+def shortened(source):
+    """A few steps on a coarse grid, with its log found from any folder."""
+    source = source.replace('"wall-weather.csv"', f'"{(PROBLEMS / "wall-weather.csv").as_posix()}"')
+    if re.search(r"(?m)^(h|n) *=", source):
+        return re.sub(r"t_end *= .*", "steps = 3", source)
+    return "n = 2\n" + "steps = 3\n" * ("t_end" in source) + source
+
+
+SOURCES = list(map(shortened, SOURCES))
 NUMBERS = ["0", "-1", "2", "3", "0.5", "1e-300", "1e300", "1e-9", "1e9", "1e308", "1e-30", "1e30", "1e150", "-1e150"]
 TOKENS = [
     *NUMBERS,
@@ -22,6 +32,8 @@ TOKENS = [
 VALUES = [
     *NUMBERS,
     *("[]", "{}", "[1, 2]", '""', '"insulated"', '"steady"', '"upwind"', '"one-sided"', '"sphere"', '"K"', '"average"'),
+    *('"periodic"', '"auto"', '"5 cm"', '"20 °F"', '"u_t = 1"', '"delta(x - 0.5)"', '"floor(9 x)"', '"max(T) < 3"'),
+    *("[0, inf]", "[0, 0.3, 1]", "{ film = 0, ambient = 1 }"),
     *(
         f'"{text}"'
         for text in ("1/x", "1/t", "sqrt(t - 1)", "exp(1000 x)", "T^9", "ln(T)", "u_x = u^2", "T' = T", "-T", "x t")
@@ -29,6 +41,7 @@ VALUES = [
 ]
 KEYS = ["h", "n", "k", "r", "steps", "t_end", "left", "right", "top", "initial", "guess", "exact", "tolerance", "theta"]
 KEYS += ["slopes", "sweeps", "omega", "corner", "stop_when", "first_derivative", "end_derivative", "geometry", "domain"]
+KEYS += ["nodes", "cells", "sides", "boundary", "start"]
 COMMANDS = [
     "solve",
     "solve --error",
@@ -37,6 +50,7 @@ COMMANDS = [
     "compare",
     "converge --levels 2",
     "stability",
+    'solve --show "mean(T)" --show "heat_in(left)"',
 ]
 
 

@@ -99,7 +99,8 @@ class Design:
         self, number: int, places: Array, pilot: Pilot | None, error: float, depth: float | None, denser: int
     ) -> Spacing:
         axis, rank = self.problem.axes[number], self._rank
-        features, sides = self._features[axis.name], floats([axis.ends[0], *(part.end for part in axis.segments)])
+        features = self._features[axis.name]
+        sides = floats([axis.ends[0], *(part.end for part in axis.segments)])
         pins = _pins(sides, [features.jumps, features.breaks, places], _MOST_PINS[rank])
         lengths = np.diff(sides)
         widest = np.minimum(lengths.sum() / _FEWEST[rank], lengths / (2 if rank < 2 else 1)) / denser

@@ -41,7 +41,8 @@ def features_along(data: Sequence[Datum], name: str) -> Features:
 
 
 def _to_follow(points: Array, values: Array, breaks: Array, span: float) -> Wish:
-    wish, gap = to_follow(points, bends(points, values).max(axis=1), _DATA_ERROR), 20 * beside(points[1:-1], span)
+    wish = to_follow(points, bends(points, values).max(axis=1), _DATA_ERROR)
+    gap = 20 * beside(points[1:-1], span)
     smooth = np.searchsorted(breaks, points[:-2] - gap) == np.searchsorted(breaks, points[2:] + gap)
     # Points far closer than the spacing that they ask for show only round-off, or the very tip of a cusp.
     kept = smooth & (wish.sizes < 30 * (points[2:] - points[:-2])) & (points[2:] - points[:-2] > 1e-11 * span)

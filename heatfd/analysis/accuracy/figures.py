@@ -66,10 +66,8 @@ class Yardstick:
                 moved = pilot.run.balance.stored(pilot.states[0], pilot.states[-1], 0.0)
                 size = max(size, 0.01 * pilot.run.gauges.turn * np.abs(moved).sum())
             elif parts := own.tree.op == "symbol" and variables.split(own.tree.name):
-                number, lengths = (
-                    variables.unknowns.index(parts[0]),
-                    [float(each.ends[1] - each.ends[0]) for each in pilot.run.problem.axes],
-                )
+                number = variables.unknowns.index(parts[0])
+                lengths = [float(each.ends[1] - each.ends[0]) for each in pilot.run.problem.axes]
                 if parts[1]:
                     size = max(size, pilot.ranges[number] / max(lengths))
                 elif own.kind == "integral":
@@ -94,10 +92,8 @@ class Yardstick:
                 column = floats([frame.columns[name] for frame in frames])
                 found[name] = Figures(column, share * largest(column), True)
         for quantity in self._request.show:
-            column, allowance = (
-                floats([[frame.totals[quantity.text]] for frame in frames]),
-                self._allowances[quantity.text],
-            )
+            column = floats([[frame.totals[quantity.text]] for frame in frames])
+            allowance = self._allowances[quantity.text]
             if quantity.formula.tree.op != "symbol":
                 allowance = min(allowance, max(share * largest(column), allowance / 20))
             elif quantity.formula.tree.name == "t" or quantity.measures[quantity.formula.tree.name].kind in (
@@ -109,7 +105,12 @@ class Yardstick:
             found[quantity.text] = Figures(column, allowance)
         if run.stopped and run.problem.stop and run.problem.stop.test:
             found["the stop time"] = Figures(floats([[run.stopped[1]]]), share * run.stopped[1])
-        return found | self._heat_figures(reading, frames) if reading.meter and not self._request.sketch else found
+        if reading.meter and not self._request.sketch:
+            found |= self._heat_figures(reading, frames)
+        if _is_uniform(self._pilot.temperatures) and _is_uniform(run.level(run.last)):
+            # No heat flows, and round-off has no share to be within.
+            return {name: each._replace(allowed=math.inf) for name, each in found.items()}
+        return found
 
     def _heat_figures(self, reading: Reading, frames: Sequence[Frame]) -> dict[str, Figures]:
         assert reading.meter
@@ -129,3 +130,7 @@ class Yardstick:
             vectors[..., corner_points(reading)] = 0
             found[_FLUX] = Figures(vectors.reshape(len(frames), -1), share * largest(vectors), True)
         return found
+
+
+def _is_uniform(temperatures: Array) -> bool:
+    return bool(np.ptp(temperatures) <= 1e-11 * largest(temperatures))

@@ -1,8 +1,7 @@
 """Finer and finer grids of one design, until the change between them shows that the error is small enough."""
 
 import math
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,12 @@ import numpy as np
 from heatfd import limits
 from heatfd.analysis.accuracy.corners import corner_points
 from heatfd.analysis.accuracy.design import Design
-from heatfd.analysis.accuracy.figures import Figures, Yardstick
+from heatfd.analysis.accuracy.estimate import Error, Member, errors_of, extrapolated, shortfall_of
+from heatfd.analysis.accuracy.figures import Yardstick
 from heatfd.analysis.accuracy.pilot import guessing_from, planned
 from heatfd.analysis.reading import Reading, Request
 from heatfd.analysis.refinement import holds_ratio, require_convergent, space_order
-from heatfd.arithmetic import ROUND_OFF, Array, floats, largest, plain
+from heatfd.arithmetic import ROUND_OFF, Array, plain
 from heatfd.balance.guards import OutOfBoundsError
 from heatfd.errors import InputError, NumericalError
 from heatfd.log import Log
@@ -28,10 +28,8 @@ from heatfd.stepping.start import start_of
 
 _DEFAULT_SHARES = (1e-4, 1e-3, 1e-2)  # of the range, by the number of axes
 _FIRST_FACTORS = ((1, 2, 4), (1, 2, 3), (1, 2, 3))
-_SAFETY, _ROUGH_SAFETY = 1.25, 2.0  # Roache's factor for an order observed on three grids; and for a poor order
 _MOST_GRIDS = 9
 _SECONDS, _SECONDS_IN_VAIN = 40.0, 2.0  # of work on one grid; and on one that cannot reach the tolerance anyway
-_NOISE = 1e-12  # of the largest value; a change below this is round-off
 
 
 class Aim(NamedTuple):
@@ -48,27 +46,6 @@ class Refined(NamedTuple):
     estimate: float
     shortfall: str
     limit: Array
-
-
-class _Grid(NamedTuple):
-    """One of the family: how many times finer it is than the coarsest, its run, and what it printed."""
-
-    factor: int
-    reading: Reading
-    figures: dict[str, Figures]
-
-
-class _Error(NamedTuple):
-    """Of one kind of figure on the finest grid. `worst` is the row and column that moved most."""
-
-    estimate: float
-    order: float
-    allowed: float
-    worst: tuple[int, int]
-
-    @property
-    def excess(self) -> float:
-        return self.estimate / self.allowed if self.allowed else math.inf if self.estimate else 0.0
 
 
 def refined(
@@ -103,7 +80,8 @@ class _Refinement:
             lambda ranges: max((tolerances(ranges) / ranges).min(), 100 * (aim.share or 0)),
             log,
         )
-        self._request, self._tolerance = request._replace(selection=selection), float(tolerances(pilot.ranges)[0])
+        self._request = request._replace(selection=selection)
+        self._tolerance = float(tolerances(pilot.ranges)[0])
         self._yardstick, self._run = Yardstick(pilot, request, tolerances(pilot.ranges)), pilot.run
         self._progress = pilot.times[-1] / end if transient else 1.0  # how much of the run comes before its stop
 
@@ -172,8 +150,8 @@ class _Refinement:
 
     def result(self, keeps: bool) -> Refined:
         upcoming = list(_FIRST_FACTORS[len(self._problem.axes) - 1])
-        done: list[_Grid] = []
-        errors: dict[str, _Error] = {}
+        done: list[Member] = []
+        errors: dict[str, Error] = {}
         self._factor, reason, failures = 1, "", 0
         if not limits.within(self._seconds(upcoming[-1]), 2 * int(_SECONDS)):
             raise NumericalError(
@@ -194,9 +172,9 @@ class _Refinement:
                 upcoming.append(2 * max([factor, *upcoming]))  # a finer start may well succeed
                 continue
             figures = self._yardstick.figures(reading, reading.sampler.recorded or [])
-            done = [*done[-2:], _Grid(factor, reading, figures)]
+            done = [*done[-2:], Member(factor, reading, figures)]
             if not upcoming:
-                earlier, errors = errors, self._errors(done, errors)
+                earlier, errors = errors, errors_of(done, errors, self._order)
                 following, reason = self._next_factor(factor, errors, earlier)
                 failures += 1
                 upcoming += [following] * (following > factor and failures < _MOST_GRIDS)
@@ -205,47 +183,10 @@ class _Refinement:
         self._remark(reading)
         missed = {name: error for name, error in errors.items() if error.excess > 1}
         estimate = min(max(error.excess for error in errors.values()) * self._tolerance, 1e300)
-        shortfall = self._shortfall(reading, done[-1].figures, missed, reason) if missed else ""
-        return Refined(reading, estimate, shortfall, self._limit(done, errors))
+        shortfall = shortfall_of(reading, done[-1].figures, missed, self._tolerance, reason) if missed else ""
+        return Refined(reading, estimate, shortfall, extrapolated(done, errors, self._order))
 
-    def _errors(self, done: Sequence[_Grid], earlier: Mapping[str, _Error]) -> dict[str, _Error]:
-        """From the last three grids. `earlier` are those of the grid before the last."""
-        factors, errors = floats([factor for factor, _, _ in done]), {}
-
-        def ratio(order: float) -> float:
-            """Of the first change to the second, if the error is of this order."""
-            first, second = np.diff(factors**-order)
-            return float(first / second)
-
-        for name, (finest, allowed, _) in done[-1].figures.items():
-            series = [figures[name].values if name in figures else finest * np.nan for _, _, figures in done]
-            # A stop may fall either side of a printed time, but the last rows are all at the stop.
-            rows = [*range(min(map(len, series)) - 1), -1]
-            before, change = (
-                np.nan_to_num(np.abs(b[rows] - a[rows]), nan=largest(finest)) for a, b in pairwise(series)
-            )
-            first, second, noise = largest(before), largest(change), _NOISE * largest(finest)
-            # One change may be small by luck, so it counts for no less than the one before predicts.
-            second = max(second, first / ratio(self._order))
-            order = next(
-                (each for each in np.linspace(self._order, 0.1, 40) if first >= ratio(each) * second * (1 - 1e-9)), 0.0
-            )
-            safety = _SAFETY if order > 0.75 * self._order else _ROUGH_SAFETY
-            estimate = safety * second / ((factors[2] / factors[1]) ** order - 1) if order else math.inf
-            if max(first, second) <= max(allowed / 30, noise):
-                estimate = min(estimate, 3 * max(first, second))
-            if name in earlier and second <= earlier[name].estimate:
-                estimate = min(estimate, earlier[name].estimate + second)
-            row, column = divmod(int(np.argmax(change)), change.shape[1])
-            errors[name] = _Error(
-                max(min(estimate, 30 * second + 30 * first), noise / 1000 * bool(allowed)),
-                order,
-                allowed,
-                (rows[row], column),
-            )
-        return errors
-
-    def _next_factor(self, factor: int, errors: Mapping[str, _Error], earlier: Mapping[str, _Error]) -> tuple[int, str]:
+    def _next_factor(self, factor: int, errors: Mapping[str, Error], earlier: Mapping[str, Error]) -> tuple[int, str]:
         """That of the grid to try next, or 0 for none; and why any figure is out of reach."""
         wanted, reason = 0, ""
         for name, error in errors.items():
@@ -274,34 +215,6 @@ class _Refinement:
             wanted = max(wanted, following)
         return wanted, reason or "finer grids do not settle it."
 
-    def _shortfall(
-        self, reading: Reading, figures: Mapping[str, Figures], missed: Mapping[str, _Error], reason: str
-    ) -> str:
-        frames = [frame for frame in reading.sampler.recorded or [] if frame.time != 0]
-        points, parts = reading.sampler.points, []
-        for name, error in missed.items():
-            (row, column), where = error.worst, []
-            if figures[name].places:
-                triples = zip(
-                    self._problem.variables.space,
-                    points.coordinates,
-                    points.indices(np.array([column % points.count])),
-                    strict=True,
-                )
-                where += [f"{coordinate_name} = {plain(nodes[i[0]])}" for coordinate_name, nodes, i in triples]
-            if reading.run.march and len(figures[name].values) == len(frames):
-                where.append(f"t = {plain(frames[row].time)}")
-            at = f" at {', '.join(where)}" * bool(where)
-            parts.append(
-                f"{name} may be off by {plain(error.estimate, 2)}{at}, where {plain(error.allowed, 2)} is allowed"
-            )
-            if error.allowed < 10 * _NOISE * largest(figures[name].values):
-                reason = "round-off is larger than that. Ask for less."
-        return (
-            f"an accuracy of {plain(self._tolerance, 2)} is out of reach: {reason} What is shown is the best "
-            f"there is; {'; '.join(parts)}."
-        )
-
     def _remark(self, reading: Reading) -> None:
         stop, frames = self._problem.stop, reading.sampler.recorded or []
         if stop and not stop.test and reading.run.stopped and self._design.moves_levels:
@@ -321,13 +234,6 @@ class _Refinement:
                     name: np.where(corners.reshape(each.shape), np.nan, each) for name, each in frame.columns.items()
                 }
                 frames[i] = frame._replace(columns=blanked)
-
-    def _limit(self, done: Sequence[_Grid], errors: Mapping[str, _Error]) -> Array:
-        (coarser, rough, _), (factor, fine, _) = done[-2:]
-        before, values = (floats([frame.values for frame in each.sampler.recorded or []]) for each in (rough, fine))
-        if before.shape != values.shape or min(error.order for error in errors.values()) < 0.9 * self._order:
-            return values
-        return np.asarray(values + (values - before) / ((factor / coarser) ** self._order - 1))
 
 
 def _stiff(problem: Problem) -> Spectrum:

@@ -84,10 +84,8 @@ def _graded(places: Array, sizes: Array, between: Array, growth: tuple[float, fl
         rough = rough[halves[rough] > 4 * np.spacing(np.abs(places[rough]))]
         if not len(rough):
             break
-        places, sizes = (
-            np.insert(places, rough + 1, places[rough] + halves[rough]),
-            np.insert(sizes, rough + 1, middles[rough]),
-        )
+        places = np.insert(places, rough + 1, places[rough] + halves[rough])
+        sizes = np.insert(sizes, rough + 1, middles[rough])
         between = np.insert(between, rough + 1, between[rough])
     else:
         middles = (sizes[:-1] + sizes[1:]) / 2

@@ -112,7 +112,8 @@ def _other_ratios(run: Run, cells: list[Cell]) -> Iterator[_Working]:
 
     best, reach = float(clock.r), 300.0
     for _ in range(6 if first * run.grid.size < 2000 and best else 0):
-        best, reach = min(np.geomspace(best / reach, best * reach, 13).tolist(), key=misfit), reach ** (1 / 5)
+        best = min(np.geomspace(best / reach, best * reach, 13).tolist(), key=misfit)
+        reach = reach ** (1 / 5)
     for ratio in dict.fromkeys(
         [Fraction(best).limit_denominator(12), *(Fraction(f"{best:.{figures}g}") for figures in (1, 2, 3, 4))]
     ):

@@ -30,7 +30,8 @@ class HandPlate:
 
     def __init__(self, text: str, name: str, run: Run) -> None:
         self._sheet, self._run, self._grid = Sheet(text, name), run, run.grid
-        self._labels, self._names = Labels(self._sheet, run), [each.lower() for each in run.problem.variables.space]
+        self._labels = Labels(self._sheet, run)
+        self._names = [each.lower() for each in run.problem.variables.space]
         assert run.balance
         self._balance, self.sweeps = run.balance, False
         blocks = self._blocks(self._labels.rows())
@@ -38,7 +39,8 @@ class HandPlate:
             raise InputError(f"{name} holds no rows of numbers. Lay the values out as the plate lies, top row first.")
         self._sheet.settle_decimal_mark([row for block in blocks for row in block.rows], run.log)
         header = blocks[0].above[-1] if blocks[0].above else Row(0, [])
-        words, rows = [first_word(bare(cell)) for cell in header.cells], [row for block in blocks for row in block.rows]
+        words = [first_word(bare(cell)) for cell in header.cells]
+        rows = [row for block in blocks for row in block.rows]
         if not any(map(place_in, header.cells)) and (set(self._names) < set(words) or words[:2] == ["i", "j"]):
             found = [list(self._by_node(header, words, rows))]
         elif len(words) > 1 and words[0] in (*_SWEEPS, "t") and not is_numeric(header.cells[1]):
@@ -129,7 +131,8 @@ class HandPlate:
         pictures = [picture for block in blocks for picture in self._pictures(block)]
         level = 0
         for block, heights, columns in pictures:
-            row, above = block.rows[0], " ".join(cell for each in block.above[-2:] for cell in each.cells)
+            row = block.rows[0]
+            above = " ".join(cell for each in block.above[-2:] for cell in each.cells)
             if (
                 stated := re.search(r"(?<!\w)(t|(?i:sweep|iteration|step)) ?[=:]? ?(\d[\d./]*(?:e-?\d+)?)", above)
                 if self._run.march or len(pictures) > 1 or self._run.method in RELAXATIONS

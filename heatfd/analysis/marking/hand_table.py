@@ -22,7 +22,8 @@ class HandTable:
             first -= 1
         # A row of units may stand between the headings and the values.
         headings = [row for row in rows[max(first - 3, 0) : first] if self._is_heading(row)] or rows[:first]
-        header, data = headings[-1] if headings else None, list(takewhile(self._is_not_prose, rows[first:]))
+        header = headings[-1] if headings else None
+        data = list(takewhile(self._is_not_prose, rows[first:]))
         if header and (len(header.cells) < 2 or not data or len(header.cells) < len(data[0].cells) - 1):
             header = None  # a title
         if not data:

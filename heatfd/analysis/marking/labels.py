@@ -89,7 +89,8 @@ class Labels:
 
     def _readings(self, row: Row, text: str, kind: str) -> list[tuple[float, float]]:
         """A label's value and the place value of its last digit: in the unit that the file typed, and as it stands."""
-        typed, shown = self._sheet.number(row, place_in(text) or text), self._run.problem.scope.units.shown
+        typed = self._sheet.number(row, place_in(text) or text)
+        shown = self._run.problem.scope.units.shown
         sizes = [float(shown[name].size) for name in (kind, "k" * (kind == "time")) if name in shown]
         return [(float(typed.value) * size, typed.unit * size) for size in (*sizes, 1.0)]
 

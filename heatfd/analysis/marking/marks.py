@@ -65,7 +65,8 @@ def _mark_sweeps(run: Run, cells: list[Cell]) -> Iterator[Mark]:
     log.trace = events.append
     limits.require_hand_size(run.grid.size * cells[-1].level)
     Run(run.problem.with_options(sweeps=max(cells[-1].level, 1)), run.method, log)
-    sweeps, typed = [event for event in events if isinstance(event, Swept)], {cell[:2]: cell for cell in cells}
+    sweeps = [event for event in events if isinstance(event, Swept)]
+    typed = {cell[:2]: cell for cell in cells}
     own, slack = sweeps[0].before.copy(), np.zeros((2, run.grid.size))  # of the right values, and of the user's own
     noise, unit = 1e-12 * largest(sweeps[-1].after), min(cell.typed.unit for cell in cells)
     for cell in cells:
@@ -139,7 +140,8 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
         row = list(group)
         right.advance(level)
         own.advance(level)
-        correct, predicted = balance.temperatures(right.state[1]), balance.temperatures(own.state[1]).copy()
+        correct = balance.temperatures(right.state[1])
+        predicted = balance.temperatures(own.state[1]).copy()
         noise = 1e-12 * largest(correct)
         allowed, explained = right.slack[1] + noise, own.slack[1] + noise
         # The columns left out were worked too, to about as many digits.
@@ -157,4 +159,5 @@ def _mark_levels(run: Run, cells: list[Cell], mirrored: bool) -> Iterator[Mark]:
             for each in [node, mirror] if mirrored and mirror not in typed_nodes else [node]:
                 right.slack[1, each] = max(rounding, allowed[node]) if verdict == "ok" else rounding + allowed[node]
                 latent = own.state[1, each] - predicted[each]
-                own.state[1, each], own.slack[1, each] = value + latent, min(rounding, cell.typed.unit / 2)
+                own.state[1, each] = value + latent
+                own.slack[1, each] = min(rounding, cell.typed.unit / 2)

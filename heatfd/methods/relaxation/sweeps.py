@@ -68,7 +68,8 @@ def iterate(problem: Problem, grid: Grid, log: Log, successive: bool, relaxed: b
     for done in range(1, most + 1):
         if not balance.linear:
             rows = balance.jacobian(u, 0.0)
-            correct, source = _corrector(rows, order, weight, successive, most), balance.rate(u, 0.0) - rows.times(u)
+            correct = _corrector(rows, order, weight, successive, most)
+            source = balance.rate(u, 0.0) - rows.times(u)
         change = correct(-(rows.times(u) + source)[order])
         before = u.copy() if log.trace else u
         u[order] += change

@@ -112,10 +112,8 @@ class Integrator:
         ]
         self.names = [variables.derivative(order, 0, unknown) for unknown, order in self._entries]
         self._following = [variables.derivative(order + 1, 0, unknown) for unknown, order in self._entries]
-        self._keys, self._per_length = (
-            (axis.name, *self.names),
-            self.length ** -floats([order for _, order in self._entries]),
-        )
+        self._keys = (axis.name, *self.names)
+        self._per_length = self.length ** -floats([order for _, order in self._entries])
         self._bases = [self._entries.index((unknown, 0)) for unknown, _ in self._entries]
         self._highest: dict[str, Implicit] = {}
         self._at_start: dict[str, Implicit] = {}
@@ -134,7 +132,8 @@ class Integrator:
         """An unknown's highest derivative, and its equation solved for that: anywhere, and at the left end."""
         problem, arithmetic, start = self.problem, self.arithmetic, End(self.problem, 0, 0)
         unknown, (_, _, equation, order) = problem.variables.unknowns[index], problem.equations[index]
-        highest, unknowns = problem.variables.derivative(order, 0, unknown), equation.tree.symbols - {self._x}
+        highest = problem.variables.derivative(order, 0, unknown)
+        unknowns = equation.tree.symbols - {self._x}
         anywhere = Implicit(equation, highest, arithmetic, {}, unknowns)
         if order != 2 or not (limit := start.axis_limit(equation, unknown, exact=False)):
             return highest, anywhere, anywhere

@@ -16,7 +16,7 @@ from heatfd.stepping.stages import Step, Stepper
 _MATTERS = 0.1  # DuFort–Frankel's extra term, beside u_t
 
 
-class Leap(NamedTuple):
+class ThreeLevelStep(NamedTuple):
     """A record of one step from the time `start`. `averaged` is the part of the diagonal taken at the outer levels."""
 
     start: Value
@@ -41,7 +41,7 @@ def _start(stepper: Stepper, k: Value, averaging: bool) -> Step:
         gain = 2 * k * (capacity * rate + averaged * change) / (capacity - k * averaged)
         v = stepper.gained(previous, gain, start, stop)
         if trace:
-            trace(Leap(start, stop, previous, u, v, rate, averaged))
+            trace(ThreeLevelStep(start, stop, previous, u, v, rate, averaged))
         return v
 
     return step

@@ -38,7 +38,8 @@ def boundary_value(write: Notation, events: Sequence[object], steady: Steady) ->
             yield from _equations(write)
         else:
             yield from newton_working(write, iterations)
-    x, columns = write.run.grid.nodes[0][: len(steady.values)], {write.u: steady.values, **steady.columns}
+    x = write.run.grid.nodes[0][: len(steady.values)]
+    columns = {write.u: steady.values, **steady.columns}
     yield Heading("The solution")
     yield table_for(
         ["i", write.run.problem.axes[0].name, *columns],
@@ -51,7 +52,8 @@ def _coefficients(write: Notation, linear: bool) -> Iterator[Block]:
     problem = write.run.problem
     if has_fluxes(problem):
         return
-    tree, names = problem.equations[0].formula.tree, [problem.variables.derivative(order) for order in (2, 1, 0)]
+    tree = problem.equations[0].formula.tree
+    names = [problem.variables.derivative(order) for order in (2, 1, 0)]
     partials = [to_text(derivative(tree, name)) for name in names]
     if linear:
         yield Text(f"Written as {inline(f'P {names[0]} + Q {names[1]} + R {names[2]} = S')}, the equation has:")
@@ -123,8 +125,8 @@ def _shooting(write: Notation, searched: Searched) -> Iterator[Block]:
     yield Text(f"f is the derivative of z, with {problem.variables.derivative(problem.order)} taken from the equation.")
     yield Heading("The shots")
     yield Text(
-        f"The left end leaves {' and '.join(missing)} open. "
-        "The miss is the right-hand condition's left side less its right."
+        f"The left end leaves {' and '.join(missing)} open. The miss is the right-hand condition's left side less its "
+        "right."
     )
     if len(missing) == 1:
         yield Text(

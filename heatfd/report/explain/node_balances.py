@@ -181,7 +181,8 @@ class NodeBalances:
                 for axis, behind, ahead in self._links(region):
                     conducted(float(behind[at]), material, "", axis, -1)
                     conducted(float(ahead[at]), material, "", axis, 1)
-                source, volume = self._value(region.material.source.tree, node), float(region.patch.volumes[at])
+                source = self._value(region.material.source.tree, node)
+                volume = float(region.patch.volumes[at])
                 add(_Gain(source * volume, material, "q", source))
                 if self._body.sides and region.material.perimeter:
                     area = region.patch.lines[0].volumes(along(region.material.perimeter, self._grid))[at]
@@ -239,10 +240,8 @@ class NodeBalances:
         return "An interface node" if is_interface else "An interior node"
 
     def _kind(self, node: int, gains: list[_Gain]) -> Iterator[Block]:
-        write, links = (
-            self._write,
-            [gain.amount for gain in gains if gain.difference and gain.group in ("", "contact")] or [1.0],
-        )
+        write = self._write
+        links = [gain.amount for gain in gains if gain.difference and gain.group in ("", "contact")] or [1.0]
         stores = self._transient and bool(self._capacities[node])
         unit = self._capacities[node] / self._k if stores else float(np.mean(links)) if write.is_rod else min(links)
         reference = gains[0].material if gains else 0

@@ -113,12 +113,14 @@ def difference_quotients(write: Notation) -> Iterator[Block]:
 
     if write.run.march:
         level = "j" if write.is_rod else "n"
-        index, back = "i," * write.is_rod, f"{level}-1" if write.run.method.scheme.three_level else level
+        index = "i," * write.is_rod
+        back = f"{level}-1" if write.run.method.scheme.three_level else level
         lines.append(
             f"{variables.rate} ≈ ({u}[{index}{level}+1] - {u}[{index}{back}])/{'k' if back == level else '(2k)'}"
         )
     for axis, line in enumerate(problem.axes):
-        h, (behind, own, ahead) = "h" if write.is_rod else f"h_{line.name}", (at(axis, step) for step in (-1, 0, 1))
+        h = "h" if write.is_rod else f"h_{line.name}"
+        behind, own, ahead = (at(axis, step) for step in (-1, 0, 1))
         second = f"({behind} - 2{own} + {ahead})/{h}²"
         if not line.even:
             second = f"2 (({ahead} - {own})/h_ahead - ({own} - {behind})/h_behind)/(h_ahead + h_behind)"
@@ -159,8 +161,7 @@ def the_ends(write: Notation) -> Iterator[Block]:
         for face in open_faces:
             yield Text(
                 f"The {face.name} edge ({inline(typed(face.condition))}) is unknown too. Each fictitious node "
-                "beyond it equals "
-                f"the node just inside, {'plus' if face.side else 'less'} 2h times the slope in "
+                f"beyond it equals the node just inside, {'plus' if face.side else 'less'} 2h times the slope in "
                 f"{problem.axes[face.axis].name}; so that inner node counts twice."
             )
     elif open_faces:

@@ -11,7 +11,7 @@ from heatfd.linalg.newton import Iteration
 from heatfd.linalg.system import Solved
 from heatfd.methods.transient.peaceman_rachford import HalfStep
 from heatfd.methods.transient.series import Summed
-from heatfd.methods.transient.three_level import Leap
+from heatfd.methods.transient.three_level import ThreeLevelStep
 from heatfd.report.document import Block, Heading, Maths, Text
 from heatfd.report.explain.notation import Notation, lines_for, table_for
 from heatfd.report.explain.solves import (
@@ -163,13 +163,15 @@ class StageWork:
         yield from _closing(write, self.stage.after, self.name)
 
 
-class LeapWork:
+class ThreeLevelWork:
     """One step of a three-level scheme."""
 
-    def __init__(self, write: Notation, leap: Leap) -> None:
+    def __init__(self, write: Notation, leap: ThreeLevelStep) -> None:
         assert write.run.march
         self.write, self.leap, self.balance = write, leap, write.balance
-        stepper, zeros, self.level = write.run.march.stepper, 0 * leap.before, write.run.clock.level_at(leap.stop)
+        stepper = write.run.march.stepper
+        zeros = 0 * leap.before
+        self.level = write.run.clock.level_at(leap.stop)
         k, averaged = write.run.clock.step_from(self.level - 1)[0], leap.averaged + zeros
         self.push = 2 * k / (1 - k * averaged)
         self.back = 1 + self.push * averaged
@@ -177,7 +179,8 @@ class LeapWork:
             self.rows = stepper.matrix(zeros, leap.start).scaled(self.push, -self.push * averaged)
             self.source = self.push * stepper.rate(zeros, leap.start)
         else:
-            self.rows, self.source = Matrix(self.balance.pattern, -self.push * averaged), self.push * leap.rate
+            self.rows = Matrix(self.balance.pattern, -self.push * averaged)
+            self.source = self.push * leap.rate
         self._in_degrees = not self.balance.storage.varies and not self.balance.storage.plateaus
 
     def name(self, node: int) -> str:
@@ -284,7 +287,7 @@ class SeriesWork:
         )
 
 
-Work = StageWork | LeapWork | HalfStepWork | SeriesWork
+Work = StageWork | ThreeLevelWork | HalfStepWork | SeriesWork
 
 
 def _closing(write: Notation, u: Array, name: Callable[[int], str]) -> Iterator[Block]:
@@ -305,8 +308,8 @@ def works(write: Notation, events: Sequence[object]) -> Iterator[tuple[int, Work
         if isinstance(event, Staged):
             yield level_at(event.start), StageWork(write, event, inner, earlier)
             inner, earlier = [], event
-        elif isinstance(event, Leap):
-            yield level_at(event.start), LeapWork(write, event)
+        elif isinstance(event, ThreeLevelStep):
+            yield level_at(event.start), ThreeLevelWork(write, event)
             inner = []
         elif isinstance(event, HalfStep):
             yield level_at(event.start), HalfStepWork(write, event)

@@ -127,7 +127,8 @@ class Working(Prose):
                 f"For the plain {'heat' if run.march else 'Poisson'} equation, with i along {across} and j along {up}:"
             )
         elif steps:
-            model, second = inline(f"{u}_t = α {u}_xx"), inline(f"δ²{u}[i] = {u}[i-1] - 2{u}[i] + {u}[i+1]")
+            model = inline(f"{u}_t = α {u}_xx")
+            second = inline(f"δ²{u}[i] = {u}[i-1] - 2{u}[i] + {u}[i+1]")
             is_plain = SERIES.why_not(problem._replace(ends={}, initial=())) is None
             opening = (
                 "For" if is_plain else "This equation's own terms will take the place of the second difference. For"

@@ -42,7 +42,8 @@ def _name_layers(axes: Axes, problem: Problem, size: float) -> None:
         if segment is not segments[0]:
             axes.axvline(float(segment.start) / size, color="grey", linewidth=0.8, linestyle="--")
         if material.name or len(materials) > 1:
-            name, middle = shortened(material.name or material.label, 24), float(segment.start + segment.length / 2)
+            name = shortened(material.name or material.label, 24)
+            middle = float(segment.start + segment.length / 2)
             turn = 90 if segment.length < 0.014 * len(name) * length else 0
             axes.text(
                 middle / size,
@@ -98,7 +99,8 @@ def profiles(figure: Figure, results: Results, x: Array, frames: Sequence[Frame]
 
 def history(figure: Figure, results: Results) -> Axes:
     problem, scales, points = results.problem, Scales(results.problem), results.sampler.points
-    frames, unknowns = few(results.frames(10 * MOST_POINTS), 20 * MOST_POINTS, "levels"), problem.variables.unknowns
+    frames = few(results.frames(10 * MOST_POINTS), 20 * MOST_POINTS, "levels")
+    unknowns = problem.variables.unknowns
     times, size = floats([frame.time for frame in frames]), scales.size("t")
     panels = stacked(figure, [scales.label(name) for name in unknowns], scales.label("t"))
     triples = zip(problem.variables.space, points.coordinates, points.indices(np.arange(points.count)), strict=True)
@@ -124,8 +126,10 @@ def history(figure: Figure, results: Results) -> Axes:
 
 
 def quantities(figure: Figure, results: Results) -> Axes:
-    scales, frames = Scales(results.problem), few(results.frames(10 * MOST_POINTS), 20 * MOST_POINTS, "levels")
-    names, times = [each.text for each in results.request.show], floats([frame.time for frame in frames])
+    scales = Scales(results.problem)
+    frames = few(results.frames(10 * MOST_POINTS), 20 * MOST_POINTS, "levels")
+    names = [each.text for each in results.request.show]
+    times = floats([frame.time for frame in frames])
     panels = stacked(figure, list(map(scales.quantity_label, names)), scales.label("t"))
     for axes, name in zip(panels, names, strict=True):
         line(axes, times / scales.size("t"), [frame.totals[name] for frame in frames])
@@ -140,10 +144,8 @@ def draw_comparison(figure: Figure, comparison: Comparison) -> Axes:
             "--methods draws profiles, which a plate does not have. Use --method, with --error for a map of it."
         )
     name, at = problem.axes[0].name, len(comparison.times) - 1
-    x, entrants = (
-        comparison.points.coordinates[0] / scales.size(name),
-        [each for each in comparison.entrants if at < len(each.values)],
-    )
+    x = comparison.points.coordinates[0] / scales.size(name)
+    entrants = [each for each in comparison.entrants if at < len(each.values)]
     figure.set_figheight(6)
     panels = stacked(
         figure,
