@@ -12,6 +12,7 @@ from heatfd.log import Log
 from heatfd.text.delimited import Row, Sheet, is_numeric
 from heatfd.text.stamps import StampError, Stamps, is_clock, is_date, is_stamp, read_stamps
 
+_TIME = r"(t|(?i:time))( ?[(\[].*)?"  # a heading, with or without its unit
 _PROBES = 2000  # rows, spread through the file, that settle its decimal mark
 
 
@@ -78,7 +79,9 @@ class DataFile:
                     found = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
                     if len(found) > 1 and found != [0, 1]:
                         raise InputError(f"{self.name} has two columns headed {wanted}. Give its number, from 1.")
-                    if found and found[0] < len(self._columns):
+                    if found and found[0] >= len(self._columns):
+                        raise InputError(f"{self.name} has no values under {wanted}. Fill them in, or pick another.")
+                    if found:
                         return found[0]
         if str(wanted).isascii() and str(wanted).isdigit() and 1 <= int(wanted) <= len(self._columns):
             return int(wanted) - 1
@@ -107,8 +110,8 @@ class DataFile:
         return self._times[column]
 
     def series(self, column: str | int | None = None, against: str | int | None = None) -> Series:
-        """By default, the only other column against the first."""
-        key = 0 if against is None else self.column(against)
+        """By default, the only other column against the first; or a column that is named, against the time."""
+        key = self.column(against) if against is not None else 0 if column is None else self._time_column(column)
         key -= key > 0 and self._is_split_stamp(key - 1)
         stamps, last = self._stamps(key) if is_stamp(self._columns[key][0].strip()) else (None, key)
         arguments = stamps.seconds if stamps else self._sheet.numbers(self._lines, self._columns[key])
@@ -124,6 +127,15 @@ class DataFile:
                 "left out; the gaps are bridged."
             )
         return Series(np.asarray(self._lines)[kept], arguments[kept], values[kept], stamps, kept)
+
+    def _time_column(self, wanted: str | int) -> int:
+        """The first that holds timestamps or is headed as the time, since a logger may put a count before it."""
+        stamped = [i for i, cells in enumerate(self._columns) if is_stamp(cells[0].strip())]
+        headed = [i for names in self._names() for i, name in enumerate(names) if re.fullmatch(_TIME, name.strip())]
+        found = min((i for i in stamped + headed if i < len(self._columns) and i != self.column(wanted)), default=0)
+        if found:
+            self._log.note(f"{self.name}: column {found + 1} holds the time, so it is the argument, and not the first.")
+        return found
 
     def _only_other(self, taken: range) -> int:
         others = [i for i in range(len(self._columns)) if i not in taken]
@@ -152,5 +164,6 @@ def _starts_data(row: Row, following: Row | None) -> bool:
     if is_stamp(cells[0]) or (not cells[0] and any(map(is_numeric, cells))):
         return True
     if is_numeric(cells[0]):
-        return len(cells) < 3 or not cells[1].isalpha() or bool(following and following.cells[1:2] == cells[1:2])
+        is_prose = len(cells) > 2 and cells[1].isalpha() and not is_numeric(cells[-1])
+        return not is_prose or bool(following and following.cells[1:2] == cells[1:2])
     return len(cells) > 2 and any(map(is_stamp, cells[1:])) and is_numeric(cells[-1])

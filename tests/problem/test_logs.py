@@ -134,3 +134,16 @@ def test_a_copied_example_brings_its_log(cli):
     Path("work").mkdir()
     cli("examples wall-weather -o work/mine.toml")
     assert cli("solve work/mine.toml --last").code == 0
+
+
+@pytest.mark.parametrize(
+    "text", ["No.,T,Time (s)\n1,10,0\n2,20,60\n", "No.,Date,Clock,T\n1,2024-03-01,12:00,10\n2,2024-03-01,12:01,20\n"]
+)
+def test_the_time_need_not_be_the_first_column(cli, text):
+    Path("log.csv").write_text(text)
+    assert value(cli, 30, {"file": "log.csv", "column": "T"}) == 15
+
+
+def test_a_broken_first_row_is_not_taken_for_a_title(cli):
+    Path("log.csv").write_text("t,a,b\n0,inf,1\n1,2,3\n2,3,4\n")
+    assert read(cli, 1, {"file": "log.csv", "column": "a"}).failed(2, "line 2", "inf")

@@ -79,7 +79,8 @@ class HandPlate:
     def _by_node(self, header: Row, words: list[str], rows: list[Row]) -> Iterator[Found]:
         counts = not set(self._names) < set(words)
         places = [words.index(name) for name in ("ijl"[: len(self._names)] if counts else self._names) if name in words]
-        key = next((i for i, cell in enumerate(header.cells) if bare(cell) == "t" or words[i] in _SWEEPS), None)
+        times = [i for i, cell in enumerate(header.cells) if bare(cell) == "t" and self._run.march]
+        key = next((i for i, word in enumerate(words) if i in times or word in _SWEEPS), None)
         own = next((i for i in range(len(words)) if i not in (*places, key) and words[i] not in ("i", "j")), None)
         if own is None or len(places) < len(self._names):
             raise self._sheet.fault(
