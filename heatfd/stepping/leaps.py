@@ -33,7 +33,7 @@ class Leaper(Protocol):
 class ChebyshevLeap:
     """For a stable step S that does not vary in time and has a real spectrum.
 
-    S^m is a binomial mix of the Chebyshev polynomials of S, and those past a degree of about 9√m weigh nothing. The
+    S^m is a binomial mix of the Chebyshev polynomials of S, and those past a degree of about 8√m weigh nothing. The
     weights add up to 1, so constant sources and ends come along.
     """
 
