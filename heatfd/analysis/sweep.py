@@ -85,12 +85,12 @@ def sweep(problem: Problem, varied: Sequence[Varied], trials: Trials, log: Log) 
 def _outcomes(trials: Trials, jobs: list[list[Setting]]) -> Iterator[Outcome]:
     """In order. A sweep that turns out to be long is shared among the cores."""
     began, cores = time.monotonic(), os.cpu_count() or 1
-    for done, job in enumerate(jobs):
+    for done, job in enumerate(jobs, start=1):
+        yield trials.at_the_end(job)
         spent, left = time.monotonic() - began, len(jobs) - done
         if cores > 1 and left > 1 and spent > _PATIENCE and spent / done * left > _WORTH_SHARING:
             yield from _shared(trials, jobs[done:], min(cores, left))
             return
-        yield trials.at_the_end(job)
 
 
 def _shared(trials: Trials, jobs: list[list[Setting]], workers: int) -> Iterator[Outcome]:

@@ -1,6 +1,9 @@
 """Quantities, sweep, find and fit."""
 
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -92,16 +95,19 @@ def test_the_last_row_is_at_the_stop(cli):
     assert outcome.column("max(u)") == pytest.approx([0.5], rel=1e-3)
 
 
-@pytest.mark.parametrize("patience", [10, 0])
-def test_a_sweep_goes_on_past_a_failure(cli, monkeypatch, patience):
-    monkeypatch.setattr(sweep, "_WORTH_SHARING", patience)
-    monkeypatch.setattr(sweep, "_PATIENCE", patience + 1e-4)
+@pytest.mark.parametrize(("seconds_a_reading", "pools"), [(0, 0), (60, 1)], ids=["on one core", "shared"])
+def test_a_sweep_goes_on_past_a_failure(cli, monkeypatch, seconds_a_reading, pools):
+    # The sweep's clock and cores are set here, so that the machine's own do not pick the path.
+    monkeypatch.setattr(sweep, "time", SimpleNamespace(monotonic=count(0, seconds_a_reading).__next__))
+    monkeypatch.setattr(sweep, "os", SimpleNamespace(cpu_count=lambda: 2))
+    monkeypatch.setattr(sweep, "_shared", shared := Mock(wraps=sweep._shared))
     line = 'sweep p.toml --vary "layer.rock wool.thickness=0.03,-1,0.18" --vary left.ambient=20:40:2'
     line += ' --show "heat_in(left)"'
     outcome = cli(f"{line} --format csv", HOUSE)
     assert outcome.column("heat_in(left)") == pytest.approx([20, 40, 5, 10])
     assert [row["left.ambient"] for row in outcome.rows] == ["20", "40"] * 3
     assert outcome.err.count("warning") == 1
+    assert shared.call_count == pools
     assert cli(f"{line} -o p.svg").out.count("failed: layer 2") == 2
 
 
