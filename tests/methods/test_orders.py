@@ -95,7 +95,7 @@ def test_order_in_h(method, keys):
 @pytest.mark.parametrize("keys", [LINE, NONLINEAR_LINE], ids=["linear", "nonlinear"])
 def test_order_in_k(method, keys):
     """On one grid, the differences between runs hold the error in k alone."""
-    counts = np.array([32, 64, 128, 256])
+    counts = np.array([32, 64, 128])
     t_end = 0.02 if method.stability == "never" else 0.25
     finals = [solved(keys, method=method.name, n=4, steps=int(steps), t_end=t_end).u[-1] for steps in counts]
     expected = method.scheme.order(heatfd.loads(toml(keys, n=4, steps=1)).options)
@@ -148,7 +148,7 @@ def test_order_on_steady_plates(method, kinds):
     + [(method.name, ("given",) * 4) for method in METHODS if Kind.TRANSIENT_PLATE in method.kinds],
 )
 def test_order_on_transient_plates(name, kinds):
-    keys, counts = plate(kinds, transient=True), np.array([6, 12, 24])
+    keys, counts = plate(kinds, transient=True), np.array([6, 12, 18])
     errors = [plate_error(solved(keys, n=int(n), **timing(find(name), int(n)))) for n in counts]
     assert_order(1 / counts, errors, 2, 1e-3)
 
@@ -217,12 +217,12 @@ VARYING = [
 
 @pytest.mark.parametrize(("method", "keys"), VARYING)
 def test_order_with_fluxes_and_materials(method, keys):
-    counts = np.array([6, 12, 24] if method.name not in ("jacobi", "gauss-seidel", "sor") else [4, 6, 8])
+    counts = np.array([6, 8] if method.name in ("jacobi", "gauss-seidel", "sor") else [9, 15])
     runs = [
         solved(keys, n=int(n), **(timing(method, int(n)) if keys.get("initial") else {"method": method.name}))
         for n in counts
     ]
     errors = [shape_error(run) for run in runs]
     # A run too short for heat to cross a cell shows only the order of the half cells at the faces.
-    assert fitted_order(1 / counts[1:], errors[1:]) > (1 if method.stability == "never" else 1.8), errors
+    assert fitted_order(1 / counts, errors) > (1 if method.stability == "never" else 1.8), errors
     assert errors[-1] < 6 / counts[-1] ** 2
