@@ -57,7 +57,7 @@ def read_matches(texts: Sequence[str], data: DataFile, problem: Problem) -> list
             raise InputError(
                 f'a steady problem is matched along its length. Write --match "{variables.unknown}={column}".'
             )
-        series = data.series(column)
+        series = data.series(column, against=None if variables.transient else 1)
         arguments = (
             series.stamps.since(problem.origin or series.stamps)[series.kept] if series.stamps else series.arguments
         )

@@ -151,3 +151,10 @@ def test_fit_warns_of_keys_that_the_data_cannot_settle(cli):
     assert cli("fit p.toml d.csv --vary constants.b --match y=2 --format json").json["value"] == pytest.approx(
         [1], abs=0.005
     )
+
+
+def test_a_steady_fit_is_against_the_place_though_the_readings_are_timed(cli):
+    Path("d.csv").write_text("x,time,T\n0.25,0.1,25\n0.5,0.2,50\n0.75,0.3,75\n")  # T = 100 x
+    keys = {"equation": "T_xx = 0", "domain": [0, 1], "left": 0, "right": 50, "n": 4}
+    outcome = cli("fit p.toml d.csv --vary right --match T=T --format csv", keys)
+    assert outcome.column("value") == pytest.approx([100])
