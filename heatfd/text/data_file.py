@@ -111,11 +111,17 @@ class DataFile:
 
     def series(self, column: str | int | None = None, against: str | int | None = None) -> Series:
         """By default, the only other column against the first; or a column that is named, against the time."""
-        key = self.column(against) if against is not None else 0 if column is None else self._time_column(column)
+        named = None if column is None else self.column(column)
+        if against is not None:
+            key = self.column(against)
+        elif named is not None:
+            key = self._time_column(besides=named)
+        else:
+            key = 0
         key -= key > 0 and self._is_split_stamp(key - 1)
         stamps, last = self._stamps(key) if is_stamp(self._columns[key][0].strip()) else (None, key)
         arguments = stamps.seconds if stamps else self._sheet.numbers(self._lines, self._columns[key])
-        own = self._only_other(range(key, last + 1)) if column is None else self.column(column)
+        own = self._only_other(range(key, last + 1)) if named is None else named
         values = self._sheet.numbers(self._lines, self._columns[own])
         for i in np.flatnonzero(np.isnan(arguments) & ~np.isnan(values))[:1]:
             raise self._sheet.fault(Row(self._lines[i], []), "its argument is missing. Fill it in, or remove the line.")
@@ -128,11 +134,11 @@ class DataFile:
             )
         return Series(np.asarray(self._lines)[kept], arguments[kept], values[kept], stamps, kept)
 
-    def _time_column(self, wanted: str | int) -> int:
+    def _time_column(self, besides: int) -> int:
         """The first that holds timestamps or is headed as the time, since a logger may put a count before it."""
         stamped = [i for i, cells in enumerate(self._columns) if is_stamp(cells[0].strip())]
         headed = [i for names in self._names() for i, name in enumerate(names) if re.fullmatch(_TIME, name.strip())]
-        found = min((i for i in stamped + headed if i < len(self._columns) and i != self.column(wanted)), default=0)
+        found = min((i for i in stamped + headed if i < len(self._columns) and i != besides), default=0)
         if found:
             self._log.note(f"{self.name}: column {found + 1} holds the time, so it is the argument, and not the first.")
         return found
