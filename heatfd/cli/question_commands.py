@@ -135,7 +135,7 @@ def fit_command(
 ) -> None:
     """Fit keys to measurements, by least squares.
 
-    The first column of DATA is the time; or, if the problem is steady, the place. With -o x.png the fit is drawn too.
+    DATA has a column of times; or, if the problem is steady, the place comes first. With -o x.png the fit is drawn too.
 
     \b
     Example:
