@@ -105,7 +105,7 @@ def test_a_table_that_cannot_be_read(cli, table, words):
     assert mark(cli, "robin.toml", table).failed(2, *words)
 
 
-@settings(max_examples=8)
+@settings(max_examples=15)
 @given(seed=st.integers(0, 10**6), decimals=st.integers(1, 5), implicit=st.booleans())
 def test_rounding_at_each_step_is_never_a_slip_and_a_real_one_is_found(cli, seed, decimals, implicit):
     random = np.random.default_rng(seed)

@@ -24,9 +24,10 @@ def verdicts(cli, table, keys, options=""):
     [
         "37.5 {}\n12.5 12.5\n",
         ",100,100,\n0,37.5,{},0\n0,12.5,12.5,0\n,0,0,\n",
+        "x,y,u\n0.333,0.333,12.5\n0.667,0.667,{}\n",
         "x,y,t\n0.333,0.333,12.5\n0.667,0.667,{}\n",
     ],
-    ids=["inner nodes", "all nodes", "a row each"],
+    ids=["inner nodes", "all nodes", "a row each", "t for the temperature"],
 )
 def test_a_plate(cli, table):
     assert set(verdicts(cli, table.format(37.5), SQUARE)) == {"ok"}

@@ -56,10 +56,11 @@ FEATURES = {
 COMMANDS = [
     *(f"solve p.toml --format {each}" for each in FORMATS),
     *("solve p.toml --long --flux", "solve p.toml --flux --format json", "solve p.toml --flux --format csv"),
-    *("solve p.toml --error --format json", "solve p.toml --fractions", "solve p.toml --every 2"),
+    *("solve p.toml --error", "solve p.toml --error --format json"),
+    *("solve p.toml --fractions", "solve p.toml --every 2"),
     *("solve p.toml --accuracy 0.5 --last", "solve p.toml --at left,right --format csv"),
     *('solve p.toml --show "mean({u})" --show "max({u}(left))" --format json', 'solve p.toml --show "heat_in(left)"'),
-    *("compare p.toml", "converge p.toml --levels 2"),
+    *("compare p.toml", "compare p.toml --format csv", "compare p.toml --format json", "converge p.toml --levels 2"),
     *(
         "stability p.toml",
         "explain p.toml",
